@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { PageQuery } from './common.js';
+
+/** PS3.5 Table 6.2-1. */
+export const AeTitle = z
+  .string()
+  .trim()
+  .min(1, 'An AE title is needed')
+  .max(16, 'An AE title has at most 16 characters')
+  .regex(/^[ -[\]-~]*$/, 'An AE title is plain ASCII with no backslash');
+
+export const SERVICES = ['store', 'query', 'retrieve', 'worklist', 'mpps', 'commit', 'hl7'] as const;
+export const Service = z.enum(SERVICES, { error: `A service is one of ${SERVICES.join(', ')}` });
+export type Service = z.infer<typeof Service>;
+
+const PORT_RULE = 'A port is a whole number from 1 to 65535';
+
+export const DeviceInput = z.object({
+  aeTitle: AeTitle,
+  /** Where it calls from, and where we call it. */
+  host: z
+    .string()
+    .trim()
+    .min(1, 'A host is needed')
+    .max(253)
+    .regex(/^([\w.-]*|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i, 'A host is a name or an IP address, with no port or path'),
+  /** Null for a device that accepts no associations. */
+  port: z.number(PORT_RULE).int(PORT_RULE).min(1, PORT_RULE).max(65535, PORT_RULE).nullable().default(null),
+  description: z.string().trim().max(200).default(''),
+  /** What it may ask of us. Anyone may echo. */
+  allow: z
+    .array(Service)
+    .max(SERVICES.length)
+    .default([...SERVICES]),
+});
+export type DeviceInput = z.infer<typeof DeviceInput>;
+
+export const Device = DeviceInput.extend({ id: z.number() });
+export type Device = z.infer<typeof Device>;
+
+export const ContextRecord = z.object({
+  id: z.number(),
+  sopClass: z.string(),
+  sopClassName: z.string(),
+  proposed: z.array(z.string()),
+  /** The chosen transfer syntax, or null with the reason in `refusal`. */
+  accepted: z.string().nullable(),
+  refusal: z.string().nullable(),
+});
+export type ContextRecord = z.infer<typeof ContextRecord>;
+
+export const AssociationRecord = z.object({
+  id: z.number(),
+  startedAt: z.string(),
+  direction: z.enum(['in', 'out']),
+  peerTitle: z.string(),
+  peerHost: z.string(),
+  /** The title that the peer used for us. */
+  ourTitle: z.string(),
+  implementation: z.string(),
+  maxPduLength: z.number(),
+  /** Why the association, or a service on it, was refused, and the remedy. */
+  refusal: z.string().nullable(),
+  /** How it ended, in words. */
+  ending: z.string(),
+  requestCount: z.number(),
+  /** The first few failed requests, in words. */
+  failures: z.array(z.string()),
+  contexts: z.array(ContextRecord),
+});
+export type AssociationRecord = z.infer<typeof AssociationRecord>;
+
+export const AssociationQuery = PageQuery.extend({ peerTitle: z.string().max(16).optional() });
+export type AssociationQuery = z.infer<typeof AssociationQuery>;
+
+/** A recent caller that is not a registered device. */
+export const UnknownCaller = z.object({
+  aeTitle: z.string(),
+  host: z.string(),
+  lastSeenAt: z.string(),
+  refusal: z.string().nullable(),
+});
+export type UnknownCaller = z.infer<typeof UnknownCaller>;

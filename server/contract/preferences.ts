@@ -1,0 +1,21 @@
+import { z } from 'zod';
+import { Uid } from './common.js';
+
+export const Preferences = z.object({
+  /** Storage classes to accept beyond the built-in ones. */
+  extraStorageClasses: z
+    .array(z.object({ uid: Uid, name: z.string().trim().max(100).default('') }))
+    .max(500)
+    .default([]),
+});
+export type Preferences = z.infer<typeof Preferences>;
+
+export const ServerInfo = z.object({
+  version: z.string(),
+  aeTitle: z.string(),
+  host: z.string(),
+  dicomPort: z.number(),
+  /** While true, only this machine can connect, and unregistered callers may store. */
+  loopbackOnly: z.boolean(),
+});
+export type ServerInfo = z.infer<typeof ServerInfo>;

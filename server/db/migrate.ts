@@ -1,0 +1,43 @@
+import type { Kysely } from 'kysely';
+import { Fault } from '../errors.js';
+import * as access from './migrations/001-access.js';
+import * as archive from './migrations/002-archive.js';
+
+type AnyDb = Kysely<Record<string, Record<string, unknown>>>;
+
+export interface Migration {
+  up(db: Kysely<unknown>): Promise<void>;
+}
+
+/** Append only: a migration's place in this list is its number in every released database. */
+export const MIGRATIONS: readonly Migration[] = [access, archive];
+
+/**
+ * Applies what is missing, in one transaction. Kysely's own migrator takes neither a lock nor a transaction on SQLite,
+ * so a crash, or a command started together with the server, would leave half a schema.
+ */
+export async function migrate<T>(database: Kysely<T>, migrations = MIGRATIONS): Promise<void> {
+  await (database as unknown as AnyDb).transaction().execute(async (db) => {
+    await db.schema
+      .createTable('migrations')
+      .ifNotExists()
+      .addColumn('number', 'integer', (column) => column.primaryKey())
+      .addColumn('applied_at', 'text', (column) => column.notNull())
+      .execute();
+    const applied = (await db.selectFrom('migrations').select('number').execute()).length;
+    if (applied > migrations.length) {
+      throw new Fault(
+        'unsupported',
+        `This archive has format ${applied} and this Photopeak knows formats up to ${migrations.length}: upgrade Photopeak`,
+      );
+    }
+    for (const [index, migration] of migrations.entries()) {
+      if (index < applied) continue;
+      await migration.up(db as unknown as Kysely<unknown>);
+      await db
+        .insertInto('migrations')
+        .values({ number: index + 1, applied_at: new Date().toISOString() })
+        .execute();
+    }
+  });
+}

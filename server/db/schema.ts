@@ -1,0 +1,151 @@
+/** The tables as queries see them. Times are ISO 8601 text in UTC, flags are 0 or 1, and JSON is text. */
+import type { Generated, Kysely } from 'kysely';
+
+export interface Tables {
+  changes: { topic: string; version: number };
+  preferences: { name: string; value: string };
+
+  users: {
+    id: Generated<number>;
+    name: string;
+    name_key: string;
+    role: string;
+    password_hash: string;
+    created_at: string;
+  };
+  sessions: { secret_hash: string; user_ref: number; created_at: string; expires_at: string };
+  tokens: {
+    id: Generated<number>;
+    name: string;
+    role: string;
+    secret_hash: string;
+    created_at: string;
+    last_used_at: string | null;
+  };
+  setup_links: { secret_hash: string; expires_at: string };
+  sign_in_attempts: { id: Generated<number>; name_key: string; address: string; at: string };
+  audit_events: {
+    id: Generated<number>;
+    at: string;
+    actor: string;
+    address: string;
+    action: string;
+    detail: string;
+    patient_id: string;
+    study_uid: string;
+  };
+
+  devices: { id: Generated<number>; name_key: string; definition: string };
+  associations: {
+    id: Generated<number>;
+    started_at: string;
+    direction: string;
+    peer_title: string;
+    peer_host: string;
+    refused: number;
+    record: string;
+  };
+
+  patients: PatientsTable;
+  /** Every word of a patient's name, folded, so that a search by name can use an index. */
+  patient_terms: { term: string; patient_ref: number };
+  studies: StudiesTable;
+  series: SeriesTable;
+  instances: InstancesTable;
+  /** The large parts of an instance's entry, kept apart so that searches read small rows. */
+  instance_details: { instance_ref: number; metadata: string; bulk: string };
+  /** Where the fragments of each encapsulated frame lie. Native frames need only arithmetic. */
+  frames: { instance_ref: number; number: number; extents: string };
+  /** Objects that a newer one with the same three UIDs has replaced. */
+  instance_versions: StoredFileColumns & {
+    id: Generated<number>;
+    instance_ref: number;
+    patient_id: string;
+    replaced_at: string;
+  };
+  conflicts: {
+    id: Generated<number>;
+    kind: string;
+    /** The UID or Patient ID that is claimed twice. */
+    subject: string;
+    study_ref: number;
+    /** The study that had it first, while that still exists. */
+    other_study_ref: number | null;
+    known: string;
+    received: string;
+    created_at: string;
+    resolved_at: string | null;
+  };
+  set_aside: {
+    id: Generated<number>;
+    object_key: string;
+    size: number;
+    reason: string;
+    source: string;
+    sop_class: string;
+    sop_uid: string;
+    received_at: string;
+  };
+}
+
+export interface PatientsTable {
+  id: Generated<number>;
+  patient_id: string;
+  issuer: string;
+  name_key: string;
+  birth_date: string;
+  attributes: string;
+}
+
+/** One row for each patient that a Study Instance UID arrived under: usually one. */
+export interface StudiesTable {
+  id: Generated<number>;
+  patient_ref: number;
+  uid: string;
+  /** YYYYMMDD then HHMMSS, for ranges and order; empty without a date. */
+  studied_at: string;
+  accession: string;
+  /** Sorted, and joined by backslashes. */
+  modalities: string;
+  series_count: number;
+  instance_count: number;
+  size: number;
+  attributes: string;
+  updated_at: string;
+}
+
+export interface SeriesTable {
+  id: Generated<number>;
+  study_ref: number;
+  uid: string;
+  modality: string;
+  number: number;
+  instance_count: number;
+  attributes: string;
+}
+
+export interface StoredFileColumns {
+  object_key: string;
+  transfer_syntax: string;
+  size: number;
+  /** Where the data set starts in the Part 10 file. */
+  dataset_offset: number;
+  /** Of the data set's bytes, which are the same by whichever door an object came. */
+  sha256: string;
+  source: string;
+  received_at: string;
+}
+
+export interface InstancesTable extends StoredFileColumns {
+  id: Generated<number>;
+  study_ref: number;
+  series_ref: number;
+  uid: string;
+  sop_class: string;
+  number: number;
+  attributes: string;
+  /** A PixelLayout, or null for an object without pixels. */
+  pixels: string | null;
+}
+
+export type Db = Kysely<Tables>;

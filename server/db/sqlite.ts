@@ -1,0 +1,57 @@
+import Database from 'better-sqlite3';
+import {
+  CompiledQuery,
+  SqliteDialect,
+  SqliteDriver,
+  type DatabaseConnection,
+  type Dialect,
+  type Driver,
+  type SqliteDatabase,
+  type SqliteStatement,
+} from 'kysely';
+
+const MAX_CACHED_STATEMENTS = 500;
+const LOCK_WAIT_MS = 5000;
+
+export function sqliteDialect(path: string): Dialect {
+  const config = { database: withStatementCache(openFile(path)) };
+  return new (class extends SqliteDialect {
+    override createDriver(): Driver {
+      return new ImmediateDriver(config);
+    }
+  })(config);
+}
+
+function openFile(path: string): Database.Database {
+  const database = new Database(path, { timeout: LOCK_WAIT_MS });
+  database.pragma('journal_mode = WAL');
+  // In WAL mode only FULL syncs at each commit, and Success must survive a power cut.
+  database.pragma('synchronous = FULL');
+  database.pragma('foreign_keys = ON');
+  return database;
+}
+
+/** Kysely prepares each query anew, which costs more than running most of ours. */
+function withStatementCache(database: Database.Database): SqliteDatabase {
+  const cache = new Map<string, SqliteStatement>();
+  return {
+    close: () => void database.close(),
+    prepare(sql) {
+      // SQLite rolls back by itself on a full disk; a second rollback would fail and hide that cause.
+      if (sql === 'rollback' && !database.inTransaction) return database.prepare('select 1');
+      let statement = cache.get(sql);
+      if (!statement) {
+        if (cache.size >= MAX_CACHED_STATEMENTS) cache.clear();
+        cache.set(sql, (statement = database.prepare(sql)));
+      }
+      return statement;
+    },
+  };
+}
+
+/** A deferred transaction that reads and then writes fails at once if a command has written meanwhile. */
+class ImmediateDriver extends SqliteDriver {
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw('begin immediate'));
+  }
+}

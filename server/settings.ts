@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import { AeTitle } from './contract/devices.js';
+import { Fault } from './errors.js';
+import { LOG_LEVELS } from './log.js';
+
+const whole = (min: number, max: number): z.ZodCoercedNumber => {
+  const error = `must be a whole number from ${min} to ${max}`;
+  return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
+};
+
+/** What a process is started with. The command line turns each entry into a flag and a PHOTOPEAK_* variable. */
+export const Settings = z.object({
+  data: z.string().min(1).default('photopeak-data').describe('folder of the archive'),
+  host: z.string().min(1).default('127.0.0.1').describe('address to listen on; 0.0.0.0 for every network'),
+  httpPort: whole(0, 65535).default(8080).describe('port of the web interface and DICOMweb'),
+  dicomPort: whole(0, 65535).default(11112).describe('port for DICOM devices'),
+  aeTitle: AeTitle.default('PHOTOPEAK').describe('our application entity title'),
+  maxObjectMb: whole(1, 1_000_000).default(16_384).describe('largest object taken, in MB'),
+  maxAssociations: whole(1, 10_000).default(128).describe('most incoming DICOM associations at once'),
+  associationTimeout: whole(1, 3600).default(30).describe('seconds allowed for setting up an association'),
+  idleTimeout: whole(1, 86_400).default(300).describe('seconds that a DICOM peer may keep us waiting'),
+  logLevel: z.enum(LOG_LEVELS).default('info').describe(LOG_LEVELS.join(', ')),
+});
+
+export type Settings = z.infer<typeof Settings>;
+
+export function parseSettings(input: Partial<Record<keyof Settings, unknown>>): Settings {
+  const result = Settings.safeParse(input);
+  if (result.success) return result.data;
+  const issue = result.error.issues[0];
+  const field = String(issue?.path[0]);
+  throw new Fault('invalid', `--${flagName(field)}: ${issue?.message}`, { field });
+}
+
+/** `httpPort` gives `http-port`. */
+export function flagName(setting: string): string {
+  return setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
