@@ -4,6 +4,7 @@ import type { Generated, Kysely } from 'kysely';
 export interface Tables {
   changes: { topic: string; version: number };
   preferences: { name: string; value: string };
+  locks: { name: string };
 
   users: {
     id: Generated<number>;
@@ -23,7 +24,8 @@ export interface Tables {
     last_used_at: string | null;
   };
   setup_links: { secret_hash: string; expires_at: string };
-  sign_in_attempts: { id: Generated<number>; name_key: string; address: string; at: string };
+  /** The name is hashed, because what people type there is often their password. */
+  sign_in_attempts: { id: Generated<number>; name_hash: string; address: string; at: string };
   audit_events: {
     id: Generated<number>;
     at: string;

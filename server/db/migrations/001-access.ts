@@ -4,6 +4,7 @@ import { createTable } from './tables.js';
 export async function up(db: Kysely<unknown>): Promise<void> {
   await createTable(db, 'changes', { topic: 'text', version: 'bigint' }, { primary: ['topic'] });
   await createTable(db, 'preferences', { name: 'text', value: 'text' }, { primary: ['name'] });
+  await createTable(db, 'locks', { name: 'text' }, { primary: ['name'] });
   await createTable(
     db,
     'users',
@@ -26,10 +27,10 @@ export async function up(db: Kysely<unknown>): Promise<void> {
   await createTable(
     db,
     'sign_in_attempts',
-    { id: 'id', name_key: 'text', address: 'text', at: 'text' },
+    { id: 'id', name_hash: 'text', address: 'text', at: 'text' },
     {
       indexes: [
-        ['name_key', 'at'],
+        ['name_hash', 'at'],
         ['address', 'at'],
       ],
     },
