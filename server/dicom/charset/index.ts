@@ -23,7 +23,7 @@ const PRINTABLE_ASCII = /^[ -~]*$/;
 const STAND_ALONE: Record<StandAlone, Codec> = {
   'ISO_IR 192': { decode: decodeUtf8, encode: (text) => Buffer.from(text, 'utf8') },
   GB18030: chinese('gb18030'),
-  GBK: chinese('gbk'),
+  GBK: chinese('cp936'),
 };
 
 /** The keys come from the network, so both their number and their length are limited. */
@@ -79,8 +79,8 @@ function decodeUtf8(bytes: Buffer, vr: Vr): string {
   return mislabelled ? decodeIso2022(bytes, vr, DEFAULT_REPERTOIRE) : text;
 }
 
-/** GB 18030 contains GBK, so it reads both. */
-function chinese(encoding: 'gb18030' | 'gbk'): Codec {
+/** GB 18030 contains GBK, so it reads both. GBK is written as code page 936: iconv-lite's `gbk` has later additions. */
+function chinese(encoding: 'gb18030' | 'cp936'): Codec {
   return {
     decode: (bytes) => (isPlain(bytes) ? bytes.toString('latin1') : iconv.decode(bytes, 'gb18030')),
     encode(text) {

@@ -1,6 +1,6 @@
 /** Text made of graphic sets, with or without the code extensions of PS3.5 6.1.2.5. */
 import { VR, type Vr } from '../vr.js';
-import { JIS_X_0208, KATAKANA, LATIN_1, REPLACEMENT, type GraphicSet } from './graphic-sets.js';
+import { JIS_X_0208, KATAKANA, KS_X_1001, LATIN_1, REPLACEMENT, type GraphicSet } from './graphic-sets.js';
 import { ALL_SETS, type Repertoire } from './terms.js';
 
 export const ESC = 0x1b;
@@ -61,8 +61,12 @@ export function encodeIso2022(text: string, vr: Vr, initial: Repertoire): Buffer
   const delimiters = delimitersOf(vr);
   const active: Pick<Repertoire, 'g0' | 'g1'> = { g0: initial.g0, g1: initial.g1 };
   const bytes: number[] = [];
+  let lineStart = 0;
   const designate = (set: GraphicSet): void => {
-    if (active[set.element] !== set) bytes.push(ESC, ...Buffer.from(set.escape, 'latin1'));
+    if (active[set.element] === set) return;
+    // Korean is designated at the head of its line (PS3.5 I.3), any other set where it is first used (H.3, K.3).
+    const at = set === KS_X_1001 && !active.g1 ? lineStart : bytes.length;
+    bytes.splice(at, 0, ESC, ...Buffer.from(set.escape, 'latin1'));
     active[set.element] = set;
   };
   const reset = (): void => {
@@ -74,10 +78,15 @@ export function encodeIso2022(text: string, vr: Vr, initial: Repertoire): Buffer
   for (const character of text) {
     const point = character.charCodeAt(0);
     if (point === ESC) return undefined;
-    if (point === SPACE || resetsSets(point, delimiters)) {
-      if (point === SPACE) designate(initial.g0);
-      else reset();
+    if (resetsSets(point, delimiters)) {
+      reset();
       bytes.push(point);
+      lineStart = bytes.length;
+      continue;
+    }
+    if (point === SPACE) {
+      designate(initial.g0);
+      bytes.push(SPACE);
       continue;
     }
     const set = initial.sets.find((candidate) => holds(candidate, character, delimiters));
