@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-const common = ["default-src 'self'", "base-uri 'self'", "form-action 'self'", "object-src 'none'"];
+const common = ["default-src 'self'", "base-uri 'self'", "form-action 'self'", "frame-ancestors 'self'"];
 
 /** Next.js starts each page with inline scripts; they are allowed by hash, so injected ones are not. */
 export function webPolicy(file: string, readText: () => string): string {
@@ -10,7 +10,7 @@ export function webPolicy(file: string, readText: () => string): string {
     ["script-src 'self'", ...hashes].join(' '),
     "style-src 'self' 'unsafe-inline'",
     "img-src 'self' blob: data:",
-    "frame-ancestors 'self'",
+    "object-src 'none'",
   ].join('; ');
 }
 
@@ -20,14 +20,13 @@ export function webPolicy(file: string, readText: () => string): string {
  */
 export function viewerPolicy(file: string): string {
   return [
-    ...common.filter((directive) => !directive.startsWith('object-src')),
+    ...common,
     `script-src 'self' 'wasm-unsafe-eval'${file.endsWith('.js') ? " 'unsafe-eval'" : ''}`,
     "style-src 'self' 'unsafe-inline'",
     ...['img-src', 'worker-src', 'font-src', 'connect-src', 'media-src'].map((name) => `${name} 'self' blob: data:`),
     // An encapsulated PDF is shown in an <object>.
     "object-src 'self' blob:",
     "frame-src 'self' blob:",
-    "frame-ancestors 'self'",
   ].join('; ');
 }
 

@@ -11,12 +11,6 @@ export interface Site {
   isHashed: (file: string) => boolean;
 }
 
-/** The build writes a compressed copy beside each file that gains from one. Best first. */
-const encodings = [
-  { name: 'br', suffix: '.br' },
-  { name: 'gzip', suffix: '.gz' },
-];
-
 export function isBuilt(site: Site): boolean {
   return existsSync(join(site.root, 'index.html'));
 }
@@ -36,23 +30,24 @@ export function findFile(site: Site, urlPath: string): string | undefined {
 
 export function sendFile(site: Site, file: string, req: Request, res: Response): void {
   const path = join(site.root, file);
-  const encoding = encodings.find(({ name, suffix }) => req.acceptsEncodings(name) && existsSync(path + suffix));
+  // The build writes a compressed copy beside each file that gains from one.
+  const gzip = req.acceptsEncodings('gzip') !== false && existsSync(`${path}.gz`);
   res.type(extname(file) || 'bin').vary('Accept-Encoding');
   res.set({
     'Content-Security-Policy': site.policy(file, () => readFileSync(path, 'utf8')),
     'Cache-Control': site.isHashed(file) ? 'public, max-age=31536000, immutable' : 'no-cache',
   });
-  res.sendFile(file + (encoding?.suffix ?? ''), {
+  res.sendFile(gzip ? `${file}.gz` : file, {
     root: site.root,
     acceptRanges: false,
     // npm gives every packed file the same date, so a date and a size do not tell two releases apart.
     etag: false,
     lastModified: false,
-    headers: { ETag: entityTag(path, encoding?.name), ...(encoding && { 'Content-Encoding': encoding.name }) },
+    headers: { ETag: entityTag(path), ...(gzip && { 'Content-Encoding': 'gzip' }) },
   });
 }
 
-function entityTag(path: string, encoding = 'identity'): string {
+function entityTag(path: string): string {
   const { size, ctimeMs } = statSync(path);
-  return `W/"${size.toString(36)}-${Math.floor(ctimeMs).toString(36)}-${encoding}"`;
+  return `W/"${size.toString(36)}-${Math.floor(ctimeMs).toString(36)}"`;
 }
