@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Attention' };
+
+export { AttentionPage as default } from '../../../features/attention/AttentionPage.js';

@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Studies' };
+
+export { StudiesPage as default } from '../../features/studies/StudiesPage.js';

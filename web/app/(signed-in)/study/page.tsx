@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Study' };
+
+export { StudyPage as default } from '../../../features/study/StudyPage.js';

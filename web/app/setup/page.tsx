@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Set up' };
+
+export { SetupPage as default } from '../../features/session/SetupPage.js';

@@ -1,0 +1,77 @@
+import { Button } from '@mantine/core';
+import { IconPencil, IconPlugConnected, IconPlus, IconTrash } from '@tabler/icons-react';
+import { useQuery } from '@tanstack/react-query';
+import type { ReactElement } from 'react';
+import type { Device } from '../../../server/contract/devices.js';
+import { commands } from '../../api/commands.js';
+import { queries } from '../../api/queries.js';
+import { ConfirmDialog } from '../../ui/ConfirmDialog.js';
+import { DataTable, type Column } from '../../ui/DataTable.js';
+import { useDialogs } from '../../ui/dialogs.js';
+import { Empty } from '../../ui/Empty.js';
+import { IconButton } from '../../ui/IconButton.js';
+import { Loaded } from '../../ui/Loaded.js';
+import { Panel } from '../../ui/Panel.js';
+import { AssociationsButton } from './AssociationsButton.js';
+import { DeviceDialog } from './DeviceDialog.js';
+import { describeServices } from './services.js';
+
+export function RegisteredDevices(): ReactElement {
+  const dialogs = useDialogs();
+  const devices = useQuery(queries.devices());
+
+  const columns: Column<Device>[] = [
+    { title: 'AE title', width: 180, cell: ({ aeTitle }) => <b>{aeTitle}</b> },
+    { title: 'Host', width: 180, cell: ({ host }) => host },
+    { title: 'Port', width: 80, cell: ({ port }) => port ?? '–' },
+    { title: 'Description', cell: ({ description }) => description },
+    { title: 'Allowed', cell: ({ allow }) => describeServices(allow) },
+    {
+      title: 'Actions',
+      width: 114,
+      kind: 'actions',
+      cell: (device) => (
+        <>
+          <AssociationsButton aeTitle={device.aeTitle} />
+          <IconButton icon={IconPencil} label="Edit" onClick={() => dialogs.open(<DeviceDialog device={device} />)} />
+          <IconButton icon={IconTrash} label="Delete" onClick={() => dialogs.open(<DeleteDialog device={device} />)} />
+        </>
+      ),
+    },
+  ];
+  const add = (
+    <Button leftSection={<IconPlus size={14} />} onClick={() => dialogs.open(<DeviceDialog />)}>
+      Add device
+    </Button>
+  );
+  const empty = (
+    <Empty
+      icon={IconPlugConnected}
+      title="No devices yet"
+      hint="Add a camera or workstation, or send an echo from it and register it below."
+    />
+  );
+
+  return (
+    <Panel title="Registered devices" tools={add}>
+      <Loaded query={devices}>
+        {(rows) => (
+          <DataTable label="Registered devices" rows={rows} columns={columns} keyOf={({ id }) => id} empty={empty} />
+        )}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function DeleteDialog({ device }: { device: Device }): ReactElement {
+  return (
+    <ConfirmDialog
+      title="Delete this device?"
+      confirmLabel="Delete device"
+      done="The device is deleted."
+      onConfirm={() => commands.deleteDevice(device.id)}
+    >
+      <b>{device.aeTitle}</b> at {device.host} will be treated as an unknown caller. The studies that it sent stay.
+    </ConfirmDialog>
+  );
+}

@@ -1,0 +1,21 @@
+import { Badge } from '@mantine/core';
+import type { ReactElement } from 'react';
+import type { StudySummary } from '../../../server/contract/archive.js';
+
+export function StudyMarks({ study }: { study: StudySummary }): ReactElement {
+  const look = { size: 'xs', mr: 6, style: { verticalAlign: 'middle' } };
+  return (
+    <>
+      {study.conflicted && (
+        <Badge {...look} color="yellow" title="Its identifiers contradict another study's">
+          CONFLICT
+        </Badge>
+      )}
+      {study.synthetic && (
+        <Badge {...look} color="violet" title="Generated data, not a patient's">
+          SIMULATED
+        </Badge>
+      )}
+    </>
+  );
+}

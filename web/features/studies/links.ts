@@ -1,0 +1,25 @@
+import type { StudyDetail } from '../../../server/contract/archive.js';
+import { get } from '../../api/request.js';
+import { notifyError } from '../../ui/notify.js';
+
+export function studyHref(id: number): string {
+  return `/study/?id=${id}`;
+}
+
+/**
+ * Always asks the server for the address: a UID can belong to two patients even after the conflict is dismissed.
+ * The tab opens first, because browsers block one that opens after a wait.
+ */
+export function openViewer(id: number): void {
+  const tab = window.open();
+  get<StudyDetail>(`/studies/${id}`).then(
+    ({ viewerUrl }) => {
+      if (tab) tab.location.replace(new URL(viewerUrl, location.href));
+      else location.assign(viewerUrl);
+    },
+    (error: unknown) => {
+      tab?.close();
+      notifyError(error);
+    },
+  );
+}

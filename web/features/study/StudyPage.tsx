@@ -1,0 +1,60 @@
+'use client';
+import { Alert, Button } from '@mantine/core';
+import { IconFileOff, IconFlask } from '@tabler/icons-react';
+import { useQuery } from '@tanstack/react-query';
+import Link from 'next/link';
+import { useState, type ReactElement } from 'react';
+import type { StudyDetail } from '../../../server/contract/archive.js';
+import { queries } from '../../api/queries.js';
+import { isNotFound } from '../../api/request-error.js';
+import { Empty } from '../../ui/Empty.js';
+import { Loaded } from '../../ui/Loaded.js';
+import { useUrlState } from '../../ui/use-url-state.js';
+import { PatientBanner } from './PatientBanner.js';
+import { SeriesList } from './SeriesList.js';
+import { SeriesPanel } from './SeriesPanel.js';
+import classes from './study.module.css';
+import { StudyConflicts } from './StudyConflicts.js';
+
+export function StudyPage(): ReactElement {
+  const [{ id }] = useUrlState('id');
+  const isValid = /^[1-9]\d{0,14}$/.test(id);
+  const study = useQuery({ ...queries.study(Number(id)), enabled: isValid });
+
+  if (!isValid || isNotFound(study.error)) {
+    return (
+      <Empty icon={IconFileOff} title="No such study" hint="It may have been deleted, or the link may be incomplete.">
+        <Button component={Link} href="/" variant="default">
+          Go to the studies
+        </Button>
+      </Empty>
+    );
+  }
+  return <Loaded query={study}>{(detail) => <Study key={detail.id} study={detail} />}</Loaded>;
+}
+
+function Study({ study }: { study: StudyDetail }): ReactElement {
+  const [url, setUrl] = useUrlState('series');
+  // Kept here so that the tags stay open while the user goes from series to series.
+  const [view, setView] = useState('preview');
+  const series =
+    study.series.find(({ id }) => String(id) === url.series) ??
+    study.series.find(({ thumbnailUrl }) => thumbnailUrl) ??
+    study.series[0];
+
+  return (
+    <div className={classes.page}>
+      <PatientBanner study={study} />
+      {study.synthetic && (
+        <Alert color="violet" role="note" py={5} flex="none" icon={<IconFlask size={17} />}>
+          <b>SIMULATED</b> · This study is generated data, not a patient’s.
+        </Alert>
+      )}
+      <StudyConflicts study={study} />
+      <div className={classes.columns}>
+        <SeriesList series={study.series} chosenId={series?.id} onChoose={(id) => setUrl({ series: String(id) })} />
+        {series && <SeriesPanel key={series.id} study={study} series={series} view={view} onView={setView} />}
+      </div>
+    </div>
+  );
+}

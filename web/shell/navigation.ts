@@ -1,0 +1,44 @@
+import {
+  IconAlertTriangle,
+  IconHistory,
+  IconListDetails,
+  IconPlugConnected,
+  IconUsers,
+  type TablerIcon,
+} from '@tabler/icons-react';
+import type { ComponentType } from 'react';
+import type { Role } from '../../server/contract/access.js';
+import { AttentionCount } from '../features/attention/AttentionCount.js';
+
+export interface Destination {
+  href: string;
+  label: string;
+  icon: TablerIcon;
+  /** The least role that sees the link and may open the page. */
+  role: Role;
+  /** Pages without a link of their own that belong here. */
+  includes?: string[];
+  badge?: ComponentType;
+}
+
+export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
+  {
+    destinations: [
+      { href: '/', label: 'Studies', icon: IconListDetails, role: 'viewer', includes: ['/study/'] },
+      { href: '/attention/', label: 'Attention', icon: IconAlertTriangle, role: 'technologist', badge: AttentionCount },
+    ],
+  },
+  {
+    title: 'Administration',
+    destinations: [
+      { href: '/devices/', label: 'Devices', icon: IconPlugConnected, role: 'admin' },
+      { href: '/users/', label: 'Users and tokens', icon: IconUsers, role: 'admin' },
+      { href: '/audit/', label: 'Audit log', icon: IconHistory, role: 'admin' },
+    ],
+  },
+];
+
+export function destinationAt(pathname: string): Destination | undefined {
+  const all = NAVIGATION.flatMap(({ destinations }) => destinations);
+  return all.find(({ href, includes }) => href === pathname || includes?.includes(pathname));
+}
