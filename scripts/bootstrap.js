@@ -16,9 +16,10 @@ function fail(message) {
 if (Number.parseInt(process.versions.node) < 20) fail(`Photopeak needs Node 20 or later, not ${process.version}.`);
 
 // npm prepares a git dependency with a second npm, which inherits --global and links the temporary clone into the
-// place being installed to. That ends in "unexpected EOF" or a dangling link, whatever the package does.
-if (process.env.npm_config_global === 'true' && process.env._PACOTE_NO_PREPARE_) {
-  fail('npm cannot install globally from a git URL. Run "npm pack <git URL>", then "npm install -g" on the .tgz file.');
+// place being installed to. That ends in "unexpected EOF" or a dangling link, unless it is told to copy instead.
+const { env } = process;
+if (env._PACOTE_NO_PREPARE_ && env.npm_config_global === 'true' && env.npm_config_install_links !== 'true') {
+  fail('A global install from a git URL needs one more flag: npm install --global --install-links <git URL>');
 }
 
 const isInstalled = Object.entries(readJson('package-lock.json').packages).every(
