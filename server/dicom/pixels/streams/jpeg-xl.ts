@@ -15,6 +15,16 @@ const INTEGER_DEPTH: Coding[] = [
   [12, 0],
   [1, 6],
 ];
+const ENUMERATION: Coding[] = [
+  [0, 0],
+  [1, 0],
+  [2, 4],
+  [18, 6],
+];
+const GREY = 1;
+const D65 = 1;
+const SRGB_PRIMARIES = 1;
+const SRGB_TRANSFER = 13;
 /** Width over height for ratio codes 1 to 7. */
 const RATIOS = [
   [1, 1],
@@ -33,7 +43,7 @@ export function readJpegXl(bytes: Buffer, components: number): Stream {
   if (head.length < 4 || head.readUInt16BE(0) !== SIGNATURE) throw corrupt(NAME, 'it does not start as an image');
   const read = bitReader(head.subarray(2));
   const size = readSize(read);
-  const precision = readPrecision(read);
+  const precision = readMetadata(read);
   return { name: NAME, decoder: 'decodeJpegXl', bytes, ...size, components, precision, signed: false, planar: false };
 }
 
@@ -45,7 +55,8 @@ function readSize(read: ReadBits): { rows: number; columns: number } {
   return { rows, columns: ratio ? Math.floor((rows * ratio[0]) / ratio[1]) : dimension() };
 }
 
-function readPrecision(read: ReadBits): number {
+/** Gives the precision, and refuses what the decoder would give back changed. */
+function readMetadata(read: ReadBits): number {
   const allDefault = read(1);
   if (allDefault) return 8;
   const hasExtraFields = read(1);
@@ -53,7 +64,24 @@ function readPrecision(read: ReadBits): number {
   if (hasExtraFields && read(3) !== 0) throw unsupported(NAME, 'an orientation of its own');
   if (hasExtraFields && read(3) !== 0) throw unsupported(NAME, 'a display size, a preview or an animation');
   if (read(1)) throw unsupported(NAME, 'floating-point samples');
-  return readNumber(read, INTEGER_DEPTH);
+  const precision = readNumber(read, INTEGER_DEPTH);
+  // The next bit only says what buffers a decoder needs.
+  read(1);
+  if (read(2) !== 0) throw unsupported(NAME, 'extra channels');
+  const isXyb = read(1);
+  if (isXyb && !survivesXyb(read)) throw unsupported(NAME, 'lossy colour other than sRGB');
+  return precision;
+}
+
+/** Reads the colour encoding. The library keeps grey as it was, but turns any other XYB image into sRGB. */
+function survivesXyb(read: ReadBits): boolean {
+  const isSrgb = read(1);
+  if (isSrgb) return true;
+  const hasProfile = read(1);
+  const next = (): number => readNumber(read, ENUMERATION);
+  const space = next();
+  if (space === GREY) return true;
+  return !hasProfile && next() === D65 && next() === SRGB_PRIMARIES && !read(1) && next() === SRGB_TRANSFER;
 }
 
 function readNumber(read: ReadBits, codings: readonly Coding[]): number {
