@@ -82,6 +82,8 @@ export interface Tables {
     id: Generated<number>;
     object_key: string;
     size: number;
+    /** So that a sender which keeps retrying one bad object does not fill the disk. */
+    sha256: string;
     reason: string;
     source: string;
     sop_class: string;
@@ -94,8 +96,6 @@ export interface PatientsTable {
   id: Generated<number>;
   patient_id: string;
   issuer: string;
-  name_key: string;
-  birth_date: string;
   attributes: string;
 }
 

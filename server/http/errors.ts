@@ -17,6 +17,7 @@ const STATUS: Record<FaultCode, number> = {
   unreadable: 422,
   mismatch: 422,
   'rate-limited': 429,
+  damaged: 500,
   unavailable: 503,
   'out-of-space': 507,
 };

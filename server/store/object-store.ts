@@ -1,8 +1,10 @@
+import { randomBytes } from 'node:crypto';
+
 /** Where objects' bytes live. Keys are paths with forward slashes that we make ourselves; a stored object never changes. */
 export interface ObjectStore {
   /** Starts an object. It has no key, and no reader can see it, until it is committed. */
   begin(): Promise<PendingObject>;
-  /** Fails with `not-found` if there is no such object. */
+  /** Fails with `damaged` if there is no such object. */
   open(key: string): Promise<ObjectReader>;
   remove(key: string): Promise<void>;
   /** Fails if objects cannot be written now. */
@@ -20,4 +22,11 @@ export interface ObjectReader {
   /** Exactly `length` bytes, or a failure. */
   read(offset: number, length: number): Promise<Buffer>;
   close(): Promise<void>;
+}
+
+/** A new key such as `objects/2026/01/31/14/0559123-8f2c41d07a9be356.dcm`. Keys sort by their time of arrival. */
+export function newKey(area: 'objects' | 'set-aside'): string {
+  const digits = new Date().toISOString().replace(/\D/g, '');
+  const hour = digits.replace(/^(....)(..)(..)(..).*/, '$1/$2/$3/$4');
+  return `${area}/${hour}/${digits.slice(10)}-${randomBytes(8).toString('hex')}.dcm`;
 }

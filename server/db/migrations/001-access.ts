@@ -51,13 +51,18 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     { indexes: [['patient_id'], ['study_uid'], ['at']] },
   );
   await createTable(db, 'devices', { id: 'id', name_key: 'text', definition: 'text' }, { unique: [['name_key']] });
-  await createTable(db, 'associations', {
-    id: 'id',
-    started_at: 'text',
-    direction: 'text',
-    peer_title: 'text',
-    peer_host: 'text',
-    refused: 'integer',
-    record: 'text',
-  });
+  await createTable(
+    db,
+    'associations',
+    {
+      id: 'id',
+      started_at: 'text',
+      direction: 'text',
+      peer_title: 'text',
+      peer_host: 'text',
+      refused: 'integer',
+      record: 'text',
+    },
+    { indexes: [['refused', 'id']] },
+  );
 }

@@ -15,7 +15,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
   await createTable(
     db,
     'patients',
-    { id: 'id', patient_id: 'text', issuer: 'text', name_key: 'text', birth_date: 'text', attributes: 'text' },
+    { id: 'id', patient_id: 'text', issuer: 'text', attributes: 'text' },
     { indexes: [['patient_id']] },
   );
   await createTable(
@@ -57,7 +57,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       instance_count: 'integer',
       attributes: 'text',
     },
-    { unique: [['uid', 'study_ref']], indexes: [['study_ref']] },
+    { unique: [['uid', 'study_ref']], indexes: [['study_ref', 'number', 'id']] },
   );
   await createTable(
     db,
@@ -109,14 +109,20 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     },
     { unique: [['study_ref', 'kind', 'subject']], indexes: [['other_study_ref']] },
   );
-  await createTable(db, 'set_aside', {
-    id: 'id',
-    object_key: 'text',
-    size: 'bigint',
-    reason: 'text',
-    source: 'text',
-    sop_class: 'text',
-    sop_uid: 'text',
-    received_at: 'text',
-  });
+  await createTable(
+    db,
+    'set_aside',
+    {
+      id: 'id',
+      object_key: 'text',
+      size: 'bigint',
+      sha256: 'text',
+      reason: 'text',
+      source: 'text',
+      sop_class: 'text',
+      sop_uid: 'text',
+      received_at: 'text',
+    },
+    { unique: [['sha256']] },
+  );
 }

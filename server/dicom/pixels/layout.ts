@@ -49,14 +49,18 @@ export function locatePixels(
   const { offset, length } = element;
   const needed = Math.ceil((nativeFrameBits(format) * frameCount) / 8);
   if (length < needed) throw new Fault('unreadable', `Truncated: Pixel Data has ${length} of ${needed} bytes`);
-  const swapSize = pixelSwapSize(element, format, syntax);
+  const swapSize = valueSwapSize(element, format, syntax);
   return { layout: { format, frameCount, native: { offset, length, swapSize } }, frames: [] };
 }
 
-/** GE's private syntax has only its pixels big endian; with no VR stated, 8-bit pixels are taken as plain bytes. */
-export function pixelSwapSize(element: Element, format: PixelFormat | undefined, syntax: TransferSyntax): number {
+/**
+ * The words to reverse to make a value little endian. GE's private syntax has only its pixels big endian; since it
+ * states no VR, 8-bit pixels are taken as plain bytes.
+ */
+export function valueSwapSize(element: Element, format: PixelFormat | undefined, syntax: TransferSyntax): number {
   if (element.bigEndian) return VR[element.vr].wordSize;
-  return syntax.bigEndianPixels && !syntax.bigEndian && (format?.bitsAllocated ?? 16) > 8 ? 2 : 1;
+  const pixelsOnly = syntax.bigEndianPixels && !syntax.bigEndian && element.tag === tagOf('PixelData');
+  return pixelsOnly && (format?.bitsAllocated ?? 16) > 8 ? 2 : 1;
 }
 
 /** PS3.5 A.4: by count, by an offset table, or by the markers that start each image. */

@@ -1,0 +1,115 @@
+/** The study list and the study page. */
+import { sql } from 'kysely';
+import type { Context } from '../../context.js';
+import type { StudyDetail, StudyQuery, StudySummary } from '../../contract/archive.js';
+import { toPage, type Page } from '../../contract/common.js';
+import type { Db } from '../../db/schema.js';
+import { getString, type Dataset } from '../../dicom/dataset.js';
+import { nameWords } from '../../dicom/match/names.js';
+import { Fault } from '../../errors.js';
+import { listConflicts } from '../conflicts.js';
+import { parseAttributes } from '../levels.js';
+import { hasModality, hasNameWord, startsWith, studiedBetween, type Condition } from '../search/narrow.js';
+import { listSeries } from './series.js';
+
+const MAX_WORDS = 8;
+
+export async function listStudies(db: Db, query: StudyQuery): Promise<Page<StudySummary>> {
+  const conditions = [
+    query.text ? byText(query.text) : undefined,
+    query.modality ? hasModality(query.modality) : undefined,
+    query.from || query.to ? studiedBetween(query.from, query.to) : undefined,
+  ].filter((condition) => condition !== undefined);
+  return toPage(await readSummaries(db, conditions, { ...query, limit: query.limit + 1 }), query.limit);
+}
+
+export async function getStudy(ctx: Context, id: number): Promise<StudyDetail> {
+  const [study] = await readSummaries(ctx.db, [sql`studies.id = ${id}`], { order: 'received', limit: 1, offset: 0 });
+  if (!study) throw new Fault('not-found', 'That study is not in the archive');
+  const series = await listSeries(ctx.db, study);
+  const conflicts = await listConflicts(ctx, { limit: 100, offset: 0 }, id);
+  const twin = await ctx.db
+    .selectFrom('studies')
+    .select('id')
+    .where('uid', '=', study.uid)
+    .where('id', '!=', id)
+    .executeTakeFirst();
+  // The viewer knows a study by its UID alone, and would show the other patient's series under this one's name.
+  const only = twin ? `&SeriesInstanceUIDs=${series.map(({ uid }) => encodeURIComponent(uid)).join(',')}` : '';
+  return {
+    ...study,
+    series,
+    conflicts: conflicts.items,
+    viewerUrl: `/viewer/viewer?StudyInstanceUIDs=${encodeURIComponent(study.uid)}${only}`,
+  };
+}
+
+async function readSummaries(
+  db: Db,
+  conditions: Condition[],
+  page: Pick<StudyQuery, 'order' | 'limit' | 'offset'>,
+): Promise<StudySummary[]> {
+  const rows = await db
+    .selectFrom('studies')
+    .innerJoin('patients', 'patients.id', 'studies.patient_ref')
+    .selectAll('studies')
+    .select('patients.attributes as patient')
+    .select(
+      sql<
+        number | null
+      >`(select min(id) from conflicts where resolved_at is null and (study_ref = studies.id or other_study_ref = studies.id))`.as(
+        'conflict',
+      ),
+    )
+    .where((eb) => eb.and(conditions))
+    .orderBy(page.order === 'date' ? 'studied_at' : 'updated_at', 'desc')
+    .orderBy('studies.id', 'desc')
+    .limit(page.limit)
+    .offset(page.offset)
+    .execute();
+  return rows.map((row) => {
+    const study = parseAttributes(row.attributes);
+    return {
+      id: row.id,
+      uid: row.uid,
+      patient: patientOf(parseAttributes(row.patient)),
+      date: getString(study, 'StudyDate'),
+      time: getString(study, 'StudyTime'),
+      accession: row.accession,
+      description: getString(study, 'StudyDescription'),
+      referrer: getString(study, 'ReferringPhysicianName'),
+      modalities: row.modalities.split('\\').filter(Boolean),
+      seriesCount: row.series_count,
+      instanceCount: row.instance_count,
+      size: row.size,
+      receivedAt: row.updated_at,
+      synthetic: getString(study, 'SyntheticData') === 'YES',
+      conflicted: row.conflict !== null,
+    };
+  });
+}
+
+export function patientOf(attributes: Dataset): StudySummary['patient'] {
+  return {
+    id: getString(attributes, 'PatientID'),
+    issuer: getString(attributes, 'IssuerOfPatientID'),
+    name: getString(attributes, 'PatientName'),
+    birthDate: getString(attributes, 'PatientBirthDate'),
+    sex: getString(attributes, 'PatientSex'),
+  };
+}
+
+/** IDs are usually in capitals, and people do not type them so. Each branch of the union can use its own index. */
+function byText(text: string): Condition {
+  const spellings = [...new Set([text, text.toUpperCase()])];
+  const words = nameWords(text).slice(0, MAX_WORDS);
+  const ofPatients = (condition: Condition): Condition =>
+    sql`select id from studies where patient_ref in (select id from patients where ${condition})`;
+  const branches = [
+    sql`select id from studies where uid = ${text}`,
+    ...spellings.map((start) => sql`select id from studies where ${startsWith('accession', start)}`),
+    ...spellings.map((start) => ofPatients(startsWith('patient_id', start))),
+    ...(words.length > 0 ? [ofPatients(sql`${sql.join(words.map(hasNameWord), sql` and `)}`)] : []),
+  ];
+  return sql`studies.id in (${sql.join(branches, sql` union `)})`;
+}

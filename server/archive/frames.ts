@@ -1,0 +1,77 @@
+/** Single frames, each read from the store on its own. Frames are numbered from 1. */
+import type { Context } from '../context.js';
+import { swapWords } from '../dicom/byte-order.js';
+import { canDecode } from '../dicom/pixels/codecs.js';
+import type { Frame } from '../dicom/pixels/frame.js';
+import type { PixelLayout } from '../dicom/pixels/layout.js';
+import { readFragments, readNativeFrame } from '../dicom/pixels/read-frame.js';
+import type { Extent } from '../dicom/read/element.js';
+import {
+  EXPLICIT_BIG,
+  EXPLICIT_LITTLE,
+  IMPLICIT_LITTLE,
+  type TransferSyntax,
+} from '../dicom/tables/transfer-syntaxes.js';
+import { Fault } from '../errors.js';
+import { layoutOf, type Instance } from './instances.js';
+import { syntaxOf, type OpenFile } from './stored-file.js';
+
+export interface FrameReader {
+  layout: PixelLayout;
+  /** In the syntax that `storedFrameSyntax` names. */
+  stored(number: number): Promise<Uint8Array>;
+  decoded(number: number): Promise<Frame>;
+}
+
+export function requireLayout(instance: Instance, numbers: readonly number[] = []): PixelLayout {
+  const layout = layoutOf(instance);
+  if (!layout) throw new Fault('not-found', 'This instance has no pixels');
+  const missing = numbers.find((number) => number < 1 || number > layout.frameCount);
+  if (missing !== undefined)
+    throw new Fault('not-found', `There is no frame ${missing}: this instance has ${layout.frameCount}`);
+  return layout;
+}
+
+/**
+ * Native frames are in their object's syntax where a client can tell from that how to read them. Deflate, GE's syntax
+ * and big-endian words that are not one pixel each say nothing of a frame alone, so those come as little endian.
+ */
+export function storedFrameSyntax(instance: Instance, { native, format }: PixelLayout): TransferSyntax {
+  const syntax = syntaxOf(instance);
+  if (!native || syntax === IMPLICIT_LITTLE) return syntax;
+  return syntax === EXPLICIT_BIG && native.swapSize * 8 === format.bitsAllocated ? syntax : EXPLICIT_LITTLE;
+}
+
+export function canDecodeFrames(instance: Instance, layout: PixelLayout): boolean {
+  return layout.native !== undefined || canDecode(syntaxOf(instance));
+}
+
+export function frameReader(ctx: Context, instance: Instance, { source, syntax }: OpenFile): FrameReader {
+  const layout = requireLayout(instance);
+  const { format, native } = layout;
+  const read = async (number: number): Promise<Buffer> =>
+    native
+      ? readNativeFrame(source, format, native, number - 1)
+      : readFragments(source, await frameExtents(ctx, instance, number));
+  const bigEndian = storedFrameSyntax(instance, layout) === EXPLICIT_BIG;
+  return {
+    layout,
+    stored: async (number) => (bigEndian && native ? swapWords(await read(number), native.swapSize) : read(number)),
+    async decoded(number) {
+      if (!canDecodeFrames(instance, layout)) throw new Fault('not-acceptable', `${syntax.name} cannot be decoded`);
+      const bytes = await read(number);
+      return native ? { bytes, format } : ctx.workers.run('decodeFrame', { bytes, format, transferSyntax: syntax.uid });
+    },
+  };
+}
+
+export async function frameExtents(ctx: Context, instance: Instance, number: number): Promise<Extent[]> {
+  const row = await ctx.db
+    .selectFrom('frames')
+    .select('extents')
+    .where('instance_ref', '=', instance.id)
+    .where('number', '=', number)
+    .executeTakeFirst();
+  if (!row) throw new Fault('not-acceptable', 'The frames of this instance cannot be told apart: retrieve it whole');
+  return JSON.parse(row.extents) as Extent[];
+}

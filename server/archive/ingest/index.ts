@@ -1,0 +1,94 @@
+import type { Context } from '../../context.js';
+import type { StoredFileColumns } from '../../db/schema.js';
+import { getString } from '../../dicom/dataset.js';
+import { Fault } from '../../errors.js';
+import { newKey } from '../../store/object-store.js';
+import { setAside } from '../set-aside.js';
+import { isIntact } from '../stored-file.js';
+import { Refusal, type Arrival, type Ingested } from './arrival.js';
+import { describeObject, type Entry } from './entry.js';
+import { findCurrent, recordObject } from './record.js';
+import { spool, type Spooled } from './spool.js';
+
+export { Refusal, type Arrival, type Ingested } from './arrival.js';
+
+/**
+ * The one way into the archive. It resolves only when the object and its index entry would both survive a power cut.
+ * An object that cannot be read or placed is set aside, and refused with the reason.
+ */
+export async function ingest(ctx: Context, arrival: Arrival): Promise<Ingested> {
+  const spooled = await spool(ctx, arrival);
+  try {
+    const entry = examine(spooled, arrival);
+    if (entry instanceof Fault) {
+      await setAside(ctx, spooled, entry.message, arrival.sender.name);
+      throw new Refusal(entry, spooled.sopClass, spooled.sopInstance);
+    }
+    if (arrival.studyUid !== undefined && arrival.studyUid !== entry.studyUid) {
+      throw new Refusal(
+        new Fault('mismatch', 'The object belongs to another study'),
+        entry.sopClass,
+        entry.sopInstance,
+      );
+    }
+    const { studyUid, seriesUid, sopInstance, sopClass, metadata } = entry;
+    const placed = await keep(ctx, spooled, entry, arrival);
+    return { ...placed, studyUid, seriesUid, sopInstance, sopClass, patientId: getString(metadata, 'PatientID') };
+  } catch (error) {
+    await spooled.pending.discard();
+    throw error;
+  }
+}
+
+function examine({ elements, syntax, sopClass }: Spooled, { command }: Arrival): Entry | Fault {
+  if (elements instanceof Fault) return elements;
+  try {
+    const entry = describeObject(elements, syntax, sopClass);
+    if (command && command.sopInstance !== entry.sopInstance)
+      return new Fault('mismatch', 'SOPInstanceUID differs between request and data set');
+    if (command && command.sopClass !== entry.sopClass)
+      return new Fault('mismatch', 'SOPClassUID differs between request and data set');
+    return entry;
+  } catch (error) {
+    if (error instanceof Fault) return error;
+    throw error;
+  }
+}
+
+type Placed = Pick<Ingested, 'outcome' | 'instanceId' | 'studyId' | 'conflicted'>;
+
+async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arrival): Promise<Placed> {
+  const current = await findCurrent(ctx.db, entry);
+  // Success tells the sender that it may delete its copy, so ours is checked first. If it is bad, this one mends it.
+  if (
+    current?.sha256 === spooled.sha256 &&
+    current.transfer_syntax === spooled.syntax.uid &&
+    (await isIntact(ctx, current))
+  ) {
+    await spooled.pending.discard();
+    return { outcome: 'duplicate', instanceId: current.id, studyId: current.study_ref, conflicted: false };
+  }
+
+  const file: StoredFileColumns = {
+    object_key: newKey('objects'),
+    transfer_syntax: spooled.syntax.uid,
+    size: spooled.size,
+    dataset_offset: spooled.datasetOffset,
+    sha256: spooled.sha256,
+    source: arrival.sender.name,
+    received_at: new Date().toISOString(),
+  };
+  // The file comes first: a crash between the two leaves a spare file, never an entry without one.
+  const { spareKey, ...placed } = await spooled.pending
+    .commit(file.object_key)
+    .then(() => ctx.db.transaction().execute((db) => recordObject(db, entry, file, arrival.sender)))
+    .catch(async (error: unknown) => {
+      await ctx.store.remove(file.object_key).catch(() => undefined);
+      throw error;
+    });
+  if (spareKey)
+    await ctx.store.remove(spareKey).catch((error: unknown) => ctx.log.warn({ err: error }, 'A spare file was left'));
+  ctx.changes.announce('studies');
+  if (placed.conflicted) ctx.changes.announce('conflicts');
+  return placed;
+}

@@ -1,0 +1,105 @@
+/** Finding stored objects, and what the index holds about each. */
+import type { Db } from '../db/schema.js';
+import type { Dataset } from '../dicom/dataset.js';
+import type { PixelLayout } from '../dicom/pixels/layout.js';
+import { Fault } from '../errors.js';
+import { parseAttributes } from './levels.js';
+import type { StoredFile } from './stored-file.js';
+import type { Trail } from './trail.js';
+
+const METADATA_BATCH = 32;
+
+/** Every field that is given must hold. */
+export interface Selection {
+  studyUid?: string;
+  seriesUid?: string;
+  sopInstance?: string;
+  studyId?: number;
+  seriesId?: number;
+  instanceId?: number;
+}
+
+export interface Instance extends StoredFile, Trail {
+  id: number;
+  studyId: number;
+  seriesId: number;
+  seriesUid: string;
+  sopInstance: string;
+  sopClass: string;
+  pixels: string | null;
+}
+
+const COLUMNS = {
+  studyUid: 'studies.uid',
+  seriesUid: 'series.uid',
+  sopInstance: 'instances.uid',
+  studyId: 'studies.id',
+  seriesId: 'series.id',
+  instanceId: 'instances.id',
+} as const;
+
+/** In the order of their series and instance numbers. */
+export function findInstances(db: Db, selection: Selection): Promise<Instance[]> {
+  const given = (Object.keys(COLUMNS) as (keyof Selection)[]).filter((field) => selection[field] !== undefined);
+  if (given.length === 0) throw new Fault('invalid', 'Name a study, a series or an instance');
+  return db
+    .selectFrom('instances')
+    .innerJoin('series', 'series.id', 'instances.series_ref')
+    .innerJoin('studies', 'studies.id', 'series.study_ref')
+    .innerJoin('patients', 'patients.id', 'studies.patient_ref')
+    .select(['instances.id', 'object_key', 'transfer_syntax', 'instances.size', 'dataset_offset', 'sha256', 'pixels'])
+    .select([
+      'instances.uid as sopInstance',
+      'sop_class as sopClass',
+      'series.id as seriesId',
+      'series.uid as seriesUid',
+    ])
+    .select(['studies.id as studyId', 'studies.uid as studyUid', 'patient_id as patientId'])
+    .where((eb) => eb.and(given.map((field) => eb(COLUMNS[field], '=', selection[field] ?? ''))))
+    .orderBy('series.number')
+    .orderBy('series.id')
+    .orderBy('instances.number')
+    .orderBy('instances.id')
+    .execute();
+}
+
+export async function requireInstances(db: Db, selection: Selection): Promise<[Instance, ...Instance[]]> {
+  const [first, ...others] = await findInstances(db, selection);
+  if (first) return [first, ...others];
+  const what =
+    (selection.sopInstance ?? selection.instanceId)
+      ? 'instance'
+      : (selection.seriesUid ?? selection.seriesId)
+        ? 'series'
+        : 'study';
+  throw new Fault('not-found', `That ${what} is not in the archive`);
+}
+
+export function layoutOf({ pixels }: Pick<Instance, 'pixels'>): PixelLayout | undefined {
+  return pixels === null ? undefined : (JSON.parse(pixels) as PixelLayout);
+}
+
+/** The DICOM JSON of each instance, as the text that ingest stored. */
+export async function* metadataTexts(db: Db, instances: Instance[]): AsyncGenerator<[Instance, string]> {
+  for (let at = 0; at < instances.length; at += METADATA_BATCH) {
+    const batch = instances.slice(at, at + METADATA_BATCH);
+    const rows = await db
+      .selectFrom('instance_details')
+      .select(['instance_ref', 'metadata'])
+      .where(
+        'instance_ref',
+        'in',
+        batch.map(({ id }) => id),
+      )
+      .execute();
+    for (const instance of batch) {
+      const row = rows.find(({ instance_ref }) => instance_ref === instance.id);
+      if (row) yield [instance, row.metadata];
+    }
+  }
+}
+
+export async function metadataOf(db: Db, instance: Instance): Promise<Dataset> {
+  for await (const [, text] of metadataTexts(db, [instance])) return parseAttributes(text);
+  throw new Fault('not-found', 'That instance is not in the archive');
+}

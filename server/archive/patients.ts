@@ -1,0 +1,128 @@
+/** Decides which patient an object belongs to. When in doubt it makes another: two patients are never merged unasked. */
+import type { Db } from '../db/schema.js';
+import { getString, getStrings, parseName, pick, type Dataset } from '../dicom/dataset.js';
+import { tagOf } from '../dicom/dictionary.js';
+import { parseMoment } from '../dicom/match/moments.js';
+import { comparableGroups, nameWords } from '../dicom/match/names.js';
+import { fillIn, parseAttributes, summaryOf } from './levels.js';
+
+const MAX_NAME_WORDS = 32;
+const MAX_WORD_LENGTH = 256;
+
+export interface KnownPatient {
+  id: number;
+  attributes: Dataset;
+}
+
+export interface PatientPlace extends KnownPatient {
+  /** For a new patient: an earlier one with the same Patient ID, but another name or birth date. */
+  namesake?: KnownPatient;
+}
+
+/** `studyPatients` are those who already have the object's study. */
+export async function placePatient(db: Db, object: Dataset, studyPatients: KnownPatient[]): Promise<PatientPlace> {
+  const received = summaryOf(object, 'PATIENT');
+  const isThem = ({ attributes }: KnownPatient): boolean =>
+    sameId(attributes, received) && sameDetails(attributes, received);
+  let patient = studyPatients.find(isThem);
+  // Without an ID, only a shared study says that two objects are of one person.
+  const holders = patient || !getString(received, 'PatientID') ? [] : await holdersOfId(db, received);
+  patient ??= holders.find(isThem);
+  if (!patient) {
+    const { id } = await db
+      .insertInto('patients')
+      .values(patientColumns(received))
+      .returning('id')
+      .executeTakeFirstOrThrow();
+    await indexName(db, id, received);
+    return { id, attributes: received, namesake: holders[0] };
+  }
+
+  const attributes = fillIn(patient.attributes, received);
+  // A name is not filled in, but may gain its ideographic or phonetic group.
+  if (groupCount(received) > groupCount(attributes) && hasGroupsOf(received, attributes)) {
+    Object.assign(attributes, pick(received, [tagOf('PatientName')]));
+  }
+  if (JSON.stringify(attributes) !== JSON.stringify(patient.attributes)) {
+    await db.updateTable('patients').set(patientColumns(attributes)).where('id', '=', patient.id).execute();
+    await indexName(db, patient.id, attributes);
+  }
+  return { id: patient.id, attributes };
+}
+
+/** `Doe^Jane, ID 123, born 19700131`, for a person who has to tell two patients apart. */
+export function describePatient(patient: Dataset): string {
+  const [issuer, born] = [getString(patient, 'IssuerOfPatientID'), getString(patient, 'PatientBirthDate')];
+  const id = idOf(patient) ? `ID ${idOf(patient)}${issuer && ` (${issuer})`}` : 'no ID';
+  return [getString(patient, 'PatientName') || 'No name', id, born && `born ${born}`].filter(Boolean).join(', ');
+}
+
+async function holdersOfId(db: Db, received: Dataset): Promise<KnownPatient[]> {
+  const rows = await db
+    .selectFrom('patients')
+    .select(['id', 'attributes'])
+    .where('patient_id', '=', getString(received, 'PatientID'))
+    .orderBy('id')
+    .execute();
+  return rows
+    .map(({ id, attributes }) => ({ id, attributes: parseAttributes(attributes) }))
+    .filter(({ attributes }) => sameId(attributes, received));
+}
+
+function sameId(one: Dataset, other: Dataset): boolean {
+  return idOf(one) === idOf(other) && agree(getString(one, 'IssuerOfPatientID'), getString(other, 'IssuerOfPatientID'));
+}
+
+/** What one of them leaves out is no difference, but the names must share a group or both be empty. */
+function sameDetails(one: Dataset, other: Dataset): boolean {
+  const [ours, theirs] = [groupsOf(one), groupsOf(other)];
+  const shareGroup = ours.some((group, index) => group !== '' && group === theirs[index]);
+  const sameName =
+    ours.every((group, index) => agree(group, theirs[index] ?? '')) &&
+    (shareGroup || groupCount(one) + groupCount(other) === 0);
+  return sameName && agree(birthDateOf(one), birthDateOf(other));
+}
+
+function agree(one: string, other: string): boolean {
+  return one === other || one === '' || other === '';
+}
+
+function idOf(patient: Dataset): string {
+  return getStrings(patient, 'PatientID').join('\\');
+}
+
+function groupsOf(patient: Dataset): string[] {
+  return comparableGroups(parseName(getString(patient, 'PatientName')));
+}
+
+function groupCount(patient: Dataset): number {
+  return groupsOf(patient).filter(Boolean).length;
+}
+
+function hasGroupsOf(fuller: Dataset, other: Dataset): boolean {
+  return groupsOf(other).every((group, index) => group === '' || group === groupsOf(fuller)[index]);
+}
+
+function birthDateOf(patient: Dataset): string {
+  const text = getString(patient, 'PatientBirthDate');
+  return parseMoment(text, 'DA')?.digits ?? text;
+}
+
+function patientColumns(patient: Dataset): { patient_id: string; issuer: string; attributes: string } {
+  return {
+    patient_id: getString(patient, 'PatientID'),
+    issuer: getString(patient, 'IssuerOfPatientID'),
+    attributes: JSON.stringify(patient),
+  };
+}
+
+async function indexName(db: Db, patientId: number, patient: Dataset): Promise<void> {
+  await db.deleteFrom('patient_terms').where('patient_ref', '=', patientId).execute();
+  const words = new Set(
+    getStrings(patient, 'PatientName')
+      .flatMap(nameWords)
+      .map((word) => word.slice(0, MAX_WORD_LENGTH)),
+  );
+  const rows = [...words].slice(0, MAX_NAME_WORDS).map((term) => ({ term, patient_ref: patientId }));
+  if (rows.length > 0) await db.insertInto('patient_terms').values(rows).execute();
+}

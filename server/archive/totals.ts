@@ -1,0 +1,71 @@
+/** Keeps the counts and sizes in study and series rows, so that a list never has to count. */
+import type { Db, StoredFileColumns } from '../db/schema.js';
+import type { Place } from './ingest/place.js';
+
+export async function addToTotals(db: Db, place: Place, file: StoredFileColumns): Promise<void> {
+  await db
+    .updateTable('series')
+    .set((eb) => ({ instance_count: eb('instance_count', '+', 1) }))
+    .where('id', '=', place.seriesId)
+    .execute();
+  const fromSeries = place.seriesChanged ? await seriesTotals(db, place.studyId) : {};
+  await db
+    .updateTable('studies')
+    .set((eb) => ({
+      ...fromSeries,
+      instance_count: eb('instance_count', '+', 1),
+      size: eb('size', '+', file.size),
+      updated_at: file.received_at,
+    }))
+    .where('id', '=', place.studyId)
+    .execute();
+}
+
+/** Counts a series and its study afresh, and removes whatever is left empty, up to the patient. */
+export async function settleSeries(db: Db, seriesId: number): Promise<void> {
+  const series = await db.selectFrom('series').select('study_ref').where('id', '=', seriesId).executeTakeFirst();
+  if (!series) return;
+  const { instance_count } = await instanceTotals(db, 'series_ref', seriesId);
+  if (instance_count === 0) await db.deleteFrom('series').where('id', '=', seriesId).execute();
+  else await db.updateTable('series').set({ instance_count }).where('id', '=', seriesId).execute();
+  await settleStudy(db, series.study_ref);
+}
+
+async function settleStudy(db: Db, studyId: number): Promise<void> {
+  const totals = { ...(await instanceTotals(db, 'study_ref', studyId)), ...(await seriesTotals(db, studyId)) };
+  if (totals.instance_count > 0) {
+    await db.updateTable('studies').set(totals).where('id', '=', studyId).execute();
+    return;
+  }
+  const { patient_ref } = await db
+    .deleteFrom('studies')
+    .where('id', '=', studyId)
+    .returning('patient_ref')
+    .executeTakeFirstOrThrow();
+  const other = await db
+    .selectFrom('studies')
+    .select('id')
+    .where('patient_ref', '=', patient_ref)
+    .limit(1)
+    .executeTakeFirst();
+  if (!other) await db.deleteFrom('patients').where('id', '=', patient_ref).execute();
+}
+
+async function instanceTotals(
+  db: Db,
+  parent: 'series_ref' | 'study_ref',
+  id: number,
+): Promise<{ instance_count: number; size: number }> {
+  const row = await db
+    .selectFrom('instances')
+    .select((eb) => [eb.fn.countAll().as('count'), eb.fn.sum('size').as('size')])
+    .where(parent, '=', id)
+    .executeTakeFirstOrThrow();
+  return { instance_count: Number(row.count), size: Number(row.size) };
+}
+
+async function seriesTotals(db: Db, studyId: number): Promise<{ series_count: number; modalities: string }> {
+  const rows = await db.selectFrom('series').select('modality').where('study_ref', '=', studyId).execute();
+  const modalities = [...new Set(rows.map((row) => row.modality))].filter(Boolean).sort();
+  return { series_count: rows.length, modalities: modalities.join('\\') };
+}
