@@ -1,0 +1,36 @@
+/** Who a DICOM caller is, and what it may ask for. */
+import type { Device, Service } from '../contract/devices.js';
+import type { Db } from '../db/schema.js';
+import type { Actor } from './audit.js';
+import { findDevice } from './devices.js';
+import { isHost } from './hosts.js';
+
+export interface DicomCaller extends Actor {
+  /** Undefined for a stranger, which includes a registered title on another host. */
+  device: Device | undefined;
+  /** Why it may not use a service, with the remedy; undefined if it may. */
+  refusalOf(service: Service): string | undefined;
+}
+
+export async function identifyCaller(
+  db: Db,
+  title: string,
+  address: string,
+  loopbackOnly: boolean,
+): Promise<DicomCaller> {
+  const titled = await findDevice(db, title);
+  const device = titled && (await isHost(titled.host, address)) ? titled : undefined;
+
+  function refusalOf(service: Service): string | undefined {
+    if (device)
+      return device.allow.includes(service)
+        ? undefined
+        : `${title} is not allowed "${service}": allow that on the Devices page`;
+    if (service === 'store' && loopbackOnly) return undefined;
+    if (titled)
+      return `${title} is registered at ${titled.host} but called from ${address}: correct its host on the Devices page`;
+    return `${title} at ${address} is not registered: add it on the Devices page, or with "photopeak device add"`;
+  }
+
+  return { name: title, address, device, refusalOf };
+}

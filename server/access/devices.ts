@@ -1,0 +1,68 @@
+import type { Context } from '../context.js';
+import { DeviceInput, type Device, type UnknownCaller } from '../contract/devices.js';
+import type { Db } from '../db/schema.js';
+import { latestCalls } from '../dimse/history.js';
+import { Fault } from '../errors.js';
+import { audit, type Actor } from './audit.js';
+import { isHost } from './hosts.js';
+
+export async function listDevices(db: Db): Promise<Device[]> {
+  return (await db.selectFrom('devices').selectAll().orderBy('name_key').execute()).map(toDevice);
+}
+
+/** AE titles are compared as they are written, with case. */
+export async function findDevice(db: Db, aeTitle: string): Promise<Device | undefined> {
+  const row = await db.selectFrom('devices').selectAll().where('name_key', '=', aeTitle).executeTakeFirst();
+  return row && toDevice(row);
+}
+
+export async function getDevice(db: Db, id: number): Promise<Device> {
+  const row = await db.selectFrom('devices').selectAll().where('id', '=', id).executeTakeFirst();
+  if (!row) throw new Fault('not-found', 'That device is no longer registered');
+  return toDevice(row);
+}
+
+/** Registers a device or, given an id, changes one. */
+export async function saveDevice(ctx: Context, actor: Actor, input: DeviceInput, id?: number): Promise<Device> {
+  const saved = await ctx.db.transaction().execute(async (db) => {
+    const holder = await findDevice(db, input.aeTitle);
+    if (holder && holder.id !== id)
+      throw new Fault('conflict', `A device called ${input.aeTitle} is already registered`, { field: 'aeTitle' });
+    if (id !== undefined) await getDevice(db, id);
+    const row = { name_key: input.aeTitle, definition: JSON.stringify(input) };
+    const write =
+      id === undefined
+        ? db.insertInto('devices').values(row).returningAll()
+        : db.updateTable('devices').set(row).where('id', '=', id).returningAll();
+    const detail = `${id === undefined ? 'Registered' : 'Changed'} device ${input.aeTitle} at ${input.host}, allowed: ${input.allow.join(', ') || 'echo only'}`;
+    await audit(db, actor, { action: 'configured', detail });
+    return toDevice(await write.executeTakeFirstOrThrow());
+  });
+  ctx.changes.announce('devices');
+  return saved;
+}
+
+export async function removeDevice(ctx: Context, actor: Actor, id: number): Promise<void> {
+  await ctx.db.transaction().execute(async (db) => {
+    const { aeTitle } = await getDevice(db, id);
+    await db.deleteFrom('devices').where('id', '=', id).execute();
+    await audit(db, actor, { action: 'configured', detail: `Removed device ${aeTitle}` });
+  });
+  ctx.changes.announce('devices');
+}
+
+/** Recent callers that no device accounts for, by title and host. */
+export async function listUnknownCallers(ctx: Context): Promise<UnknownCaller[]> {
+  const callers: UnknownCaller[] = [];
+  for (const { peerTitle, peerHost, startedAt, refusal } of await latestCalls(ctx)) {
+    const device = await findDevice(ctx.db, peerTitle);
+    if (!device || !(await isHost(device.host, peerHost)))
+      callers.push({ aeTitle: peerTitle, host: peerHost, lastSeenAt: startedAt, refusal });
+  }
+  return callers;
+}
+
+/** Parsing fills in the defaults of whatever a device has gained since it was saved. */
+function toDevice({ id, definition }: { id: number; definition: string }): Device {
+  return { ...DeviceInput.parse(JSON.parse(definition)), id };
+}

@@ -1,0 +1,80 @@
+/** Our answer to a proposed association. */
+import type { DicomCaller } from '../../access/callers.js';
+import type { ContextRecord } from '../../contract/devices.js';
+import { sopClassName } from '../classes.js';
+import { APPLICATION_CONTEXT, CONTEXT_RESULT, REJECTIONS } from '../link/association.js';
+import type { ContextAnswer, ProposedContext, ReceivedProposal, Rejection } from '../link/association.js';
+import { chooseMessageSyntax, chooseStorageSyntax } from '../syntaxes.js';
+import type { ProviderOf } from './providers.js';
+import { storeProvider } from './store.js';
+
+export interface Decision {
+  rejection?: Rejection;
+  answers: Answer[];
+  /** Why the association or a service was refused, with the remedy. */
+  refusal?: string;
+}
+
+interface Answer extends ContextAnswer {
+  refusal?: string;
+}
+
+export interface Situation {
+  aeTitle: string;
+  caller: DicomCaller;
+  providerOf: ProviderOf;
+  /** Why no further association can be taken now. */
+  busy: string | undefined;
+}
+
+export function negotiate(proposal: ReceivedProposal, situation: Situation): Decision {
+  const reject = (rejection: Rejection, refusal: string): Decision => ({ rejection, refusal, answers: [] });
+  if ((proposal.protocolVersion & 1) === 0)
+    return reject(REJECTIONS.protocolVersion, 'It does not speak version 1 of the DICOM protocol');
+  if (proposal.applicationContext !== APPLICATION_CONTEXT) {
+    return reject(
+      REJECTIONS.applicationContext,
+      `Its application context is "${proposal.applicationContext}", not DICOM's`,
+    );
+  }
+  if (proposal.calledTitle !== situation.aeTitle) {
+    return reject(
+      REJECTIONS.calledTitle,
+      `It called "${proposal.calledTitle}": set the called AE title on the device to ${situation.aeTitle}`,
+    );
+  }
+  if (situation.busy) return reject(REJECTIONS.localLimit, situation.busy);
+
+  const answers = proposal.contexts.map((context) => answerContext(context, situation));
+  const forbidden = answers.find(({ result }) => result === CONTEXT_RESULT.notAllowed);
+  if (answers.some(({ result }) => result === CONTEXT_RESULT.accepted)) return { answers, refusal: forbidden?.refusal };
+  // A rejection is what a device reports most clearly, but only context results can say that a class is unknown.
+  return { answers, refusal: (forbidden ?? answers[0])?.refusal, rejection: forbidden && REJECTIONS.callingTitle };
+}
+
+export function contextRecords({ contexts }: ReceivedProposal, { answers }: Decision): ContextRecord[] {
+  return contexts.map(({ id, sopClass, syntaxes }, index) => ({
+    id,
+    sopClass,
+    sopClassName: sopClassName(sopClass),
+    proposed: syntaxes.slice(0, 128),
+    accepted: answers[index]?.syntax ?? null,
+    refusal: answers[index] ? (answers[index].refusal ?? null) : 'The association was rejected',
+  }));
+}
+
+function answerContext({ id, sopClass, syntaxes, roles }: ProposedContext, { caller, providerOf }: Situation): Answer {
+  const provider = providerOf(sopClass);
+  if (!provider) {
+    const refusal = `${sopClassName(sopClass)} is not offered. If it is a storage class, add it on the Devices page`;
+    return { id, result: CONTEXT_RESULT.unknownClass, refusal };
+  }
+  const refusal = provider.needs && caller.refusalOf(provider.needs);
+  if (refusal) return { id, result: CONTEXT_RESULT.notAllowed, refusal };
+  if (roles && !roles.user)
+    return { id, result: CONTEXT_RESULT.noReason, refusal: 'It asked only to provide this class' };
+  const syntax = (provider === storeProvider ? chooseStorageSyntax : chooseMessageSyntax)(syntaxes);
+  if (!syntax)
+    return { id, result: CONTEXT_RESULT.unknownSyntaxes, refusal: 'None of its transfer syntaxes is supported' };
+  return { id, result: CONTEXT_RESULT.accepted, syntax: syntax.uid, roles: roles && { user: true, provider: false } };
+}
