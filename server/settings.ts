@@ -8,9 +8,13 @@ const whole = (min: number, max: number): z.ZodCoercedNumber => {
   return z.coerce.number({ error }).int({ error }).min(min, { error }).max(max, { error });
 };
 
+const flag = (): z.ZodDefault<z.ZodType<boolean>> =>
+  z.union([z.boolean(), z.stringbool()], { error: 'must be true or false' }).default(false);
+
 /** What a process is started with. The command line turns each entry into a flag and a PHOTOPEAK_* variable. */
 export const Settings = z.object({
   data: z.string().min(1).default('photopeak-data').describe('folder of the archive'),
+  demo: flag().describe('add generated phantom studies'),
   host: z.string().min(1).default('127.0.0.1').describe('address to listen on; 0.0.0.0 for every network'),
   httpPort: whole(0, 65535).default(8080).describe('port of the web interface and DICOMweb'),
   dicomPort: whole(0, 65535).default(11112).describe('port for DICOM devices'),

@@ -10,6 +10,11 @@ export const Preferences = z.object({
 });
 export type Preferences = z.infer<typeof Preferences>;
 
+/** Unlike `partial()`, this leaves a preference that is not named alone, and does not put it back to its default. */
+export const PreferencesChange = z
+  .strictObject(Object.fromEntries(Object.entries(Preferences.shape).map(([name, schema]) => [name, schema.unwrap()])))
+  .partial() as z.ZodType<Partial<Preferences>>;
+
 export const ServerInfo = z.object({
   version: z.string(),
   aeTitle: z.string(),

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
+import { runCleanUp } from './clean-up.js';
 import { removeTempDirs } from './tools.js';
 
 // A fixed seed makes a failure repeat on every machine. Set FAST_CHECK_SEED to explore other inputs.
 fc.configureGlobal({ seed: Number(process.env.FAST_CHECK_SEED ?? 140_511) });
 
 // Registered before any hook of a test file, so it runs after that file has stopped its servers.
-afterAll(removeTempDirs);
+afterAll(() => runCleanUp().finally(removeTempDirs));

@@ -1,0 +1,27 @@
+import type { ServerInfo } from '../../contract/preferences.js';
+import type { Route } from '../route.js';
+import { attentionRoutes } from './attention.js';
+import { auditRoutes } from './audit.js';
+import { deviceRoutes } from './devices.js';
+import { eventRoutes } from './events.js';
+import { fileRoutes } from './files.js';
+import { serverRoutes } from './server.js';
+import { sessionRoutes } from './session.js';
+import { studyRoutes } from './studies.js';
+import { tokenRoutes } from './tokens.js';
+import { userRoutes } from './users.js';
+
+export function allRoutes(info: () => ServerInfo): Route[] {
+  return [
+    sessionRoutes,
+    studyRoutes,
+    fileRoutes,
+    attentionRoutes,
+    deviceRoutes,
+    serverRoutes(info),
+    userRoutes,
+    tokenRoutes,
+    auditRoutes,
+    eventRoutes,
+  ].flat();
+}

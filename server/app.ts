@@ -1,0 +1,53 @@
+/** Opens an archive: builds its parts and wires them. A command needs no more; server.ts adds the listeners. */
+import { mkdir } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import type { Context } from './context.js';
+import { createChanges } from './db/changes.js';
+import { openDatabase } from './db/open.js';
+import { Fault, errorCode } from './errors.js';
+import { createLog } from './log.js';
+import type { Settings } from './settings.js';
+import { openFolderStore } from './store/folder-store.js';
+import type { ObjectStore } from './store/object-store.js';
+import { createWorkers } from './workers/pool.js';
+
+const FOLDER_PROBLEMS: Record<string, string> = {
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EROFS: 'the disk is read-only',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'a file is in the way',
+  EEXIST: 'a file is in the way',
+};
+
+export async function openArchive(given: Settings, log = createLog(given.logLevel)): Promise<Context> {
+  const settings = { ...given, data: resolve(given.data) };
+  const store = await openStore(settings.data);
+  const db = await openDatabase(settings.data);
+  return { settings, log, store, db, changes: createChanges(db, log), workers: createWorkers() };
+}
+
+export async function closeArchive(ctx: Context): Promise<void> {
+  await Promise.all([ctx.workers.close(), ctx.changes.close()]);
+  await ctx.db.destroy();
+}
+
+async function openStore(folder: string): Promise<ObjectStore> {
+  try {
+    // Patients' data is for this user alone.
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    const store = await openFolderStore(folder);
+    // A full archive must still open, to be read and to have studies deleted.
+    await store
+      .check()
+      .catch((error: unknown) => (errorCode(error) === 'ENOSPC' ? undefined : Promise.reject(error as Error)));
+    return store;
+  } catch (error) {
+    const code = errorCode(error);
+    if (!code) throw error;
+    throw new Fault(
+      'unavailable',
+      `Cannot write to the data folder ${folder} (${FOLDER_PROBLEMS[code] ?? code}): choose another with --data`,
+    );
+  }
+}

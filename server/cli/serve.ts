@@ -1,0 +1,50 @@
+import { hostname } from 'node:os';
+import type { Command } from 'commander';
+import { createSetupSecret } from '../access/setup.js';
+import type { RunningServer } from '../server.js';
+import { ALL_SETTINGS, archiveCommand, settingsOf } from './archive-command.js';
+
+export function serveCommand(): Command {
+  return archiveCommand('serve', ALL_SETTINGS).description('run the server').action(serve);
+}
+
+async function serve(_options: unknown, command: Command): Promise<void> {
+  const settings = settingsOf(command);
+  // The handlers stay: a terminal signals npm too, which passes the signal on, and the second must not kill us.
+  const told = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  // The other commands start faster without the listeners' libraries.
+  const { startServer } = await import('../server.js');
+  const server = await startServer(settings);
+  try {
+    if (settings.demo) await (await import('../nm/demo/install.js')).addDemoStudies(server.ctx);
+    console.log(greeting(server, await createSetupSecret(server.ctx)));
+    await told;
+    console.log('Stopping: finishing the work in flight');
+  } finally {
+    await server.stop();
+  }
+}
+
+function greeting({ ctx, httpPort, info }: RunningServer, setupSecret: string | undefined): string {
+  const host = ['0.0.0.0', '::'].includes(info.host) ? hostname() : info.host;
+  const web = `http://${host.includes(':') ? `[${host}]` : host}:${httpPort}`;
+  const title = /^[\w.-]+$/.test(info.aeTitle) ? info.aeTitle : `'${info.aeTitle.replaceAll("'", "'\\''")}'`;
+  return [
+    `Photopeak ${info.version} is running. It is not a certified medical device.`,
+    '',
+    `  Web       ${web}/`,
+    `  DICOMweb  ${web}/dicom-web`,
+    `  DICOM     ${host}, port ${info.dicomPort}, AE title ${info.aeTitle}`,
+    `  Data      ${ctx.settings.data}`,
+    '',
+    info.loopbackOnly
+      ? `Listening on ${info.host}, so only this machine can connect. Use --host 0.0.0.0 to serve the network.`
+      : `Listening on ${info.host}. Register each device on the Devices page before it sends.`,
+    ...(setupSecret
+      ? ['', 'Create the first admin with this link, which works once:', `  ${web}/setup/#${setupSecret}`]
+      : []),
+    '',
+    "Send images with DCMTK's storescu:",
+    `  storescu -aec ${title} ${host} ${info.dicomPort} image.dcm`,
+  ].join('\n');
+}

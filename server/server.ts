@@ -1,0 +1,63 @@
+import { once } from 'node:events';
+import type { AddressInfo, Server } from 'node:net';
+import { isLoopback } from './access/hosts.js';
+import { closeArchive, openArchive } from './app.js';
+import type { Context } from './context.js';
+import type { ServerInfo } from './contract/preferences.js';
+import { createDicomListener } from './dimse/scp/listener.js';
+import { Fault, errorCode } from './errors.js';
+import { createHttpListener } from './http/listener.js';
+import { createSite } from './http/site.js';
+import type { Logger } from './log.js';
+import { version } from './paths.js';
+import { flagName, type Settings } from './settings.js';
+
+const STOP_GRACE_MS = 25_000;
+
+export interface RunningServer {
+  ctx: Context;
+  httpPort: number;
+  info: ServerInfo;
+  /** Finishes the work in flight, then closes everything. */
+  stop(graceMs?: number): Promise<void>;
+}
+
+export async function startServer(settings: Settings, log?: Logger): Promise<RunningServer> {
+  const ctx = await openArchive(settings, log);
+  const dicom = createDicomListener(ctx);
+  const http = createHttpListener(createSite(ctx, () => info));
+  let info: ServerInfo;
+  let stopping: Promise<void> | undefined;
+  const stop = (graceMs = STOP_GRACE_MS): Promise<void> =>
+    (stopping ??= Promise.all([dicom.stop(graceMs), http.stop(graceMs)]).then(() => closeArchive(ctx)));
+
+  try {
+    const { port: dicomPort, address } = await listen(ctx, dicom.server, 'dicomPort');
+    info = { version, aeTitle: settings.aeTitle, host: settings.host, dicomPort, loopbackOnly: isLoopback(address) };
+    const { port: httpPort } = await listen(ctx, http.server, 'httpPort');
+    return { ctx, httpPort, info, stop };
+  } catch (error) {
+    await stop(0);
+    throw error;
+  }
+}
+
+async function listen(
+  { settings, log }: Context,
+  server: Server,
+  setting: 'httpPort' | 'dicomPort',
+): Promise<AddressInfo> {
+  const [host, port, flag] = [settings.host, settings[setting], `--${flagName(setting)}`];
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    const code = errorCode(error);
+    if (code === 'EADDRINUSE')
+      throw new Fault('unavailable', `Port ${port} is in use: stop what holds it, or choose another with ${flag}`);
+    if (code === 'EACCES')
+      throw new Fault('forbidden', `This user may not listen on port ${port}: choose one above 1023 with ${flag}`);
+    throw new Fault('invalid', `Cannot listen on ${host} (${code}): --host must be an address of this machine`);
+  }
+  server.on('error', (error) => log.error({ err: error }, 'A connection could not be taken'));
+  return server.address() as AddressInfo;
+}
