@@ -1,4 +1,4 @@
-/** What crosses between threads. */
+/** What crosses between the server, the helper process and its threads. */
 import type { FaultCode } from '../errors.js';
 import type { Tasks } from './tasks.js';
 
@@ -9,6 +9,22 @@ export interface Request {
 
 /** Cloning keeps an error's message and stack but not its class or fields, so a Fault travels as data. */
 export type Reply = { output: unknown } | { fault: { code: FaultCode; message: string; field: string | undefined } };
+
+export interface HelperSettings {
+  threads: number;
+  /** Counted from when a task gets a thread. */
+  taskLimitMs: number;
+  /** The module that each thread runs. */
+  entry: string;
+}
+
+export interface ToHelper {
+  id: number;
+  request: Request;
+}
+
+/** An error is a bug in the task, or the death of its thread. */
+export type FromHelper = { id: number; reply: Reply } | { id: number; error: Error };
 
 /**
  * A copy of a message whose byte arrays each have memory of their own, listed for transfer. Cloning a view would take

@@ -7,7 +7,7 @@ import { TASK_LOADERS } from './tasks.js';
 export default async function handle(request: Request): Promise<unknown> {
   const { value, transferList } = pack(await perform(request));
   const transferable = { [transferableSymbol]: transferList, [valueSymbol]: value };
-  return move(transferable as unknown as Parameters<typeof move>[0]);
+  return move(transferable);
 }
 
 async function perform({ task, input }: Request): Promise<Reply> {
