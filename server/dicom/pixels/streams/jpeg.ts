@@ -2,6 +2,7 @@
 import { corrupt, unsupported, type Stream } from './stream.js';
 
 const SOI = 0xffd8;
+const EOI = Buffer.of(0xff, 0xd9);
 const SOF_LOSSLESS = 0xc3;
 const SOF_JPEG_LS = 0xf7;
 const SOS = 0xda;
@@ -21,6 +22,9 @@ export function readJpeg(bytes: Buffer): Stream {
   if (!frame || others.length > 0 || frame.length < 6 + 3 * components) throw corrupt('JPEG', 'it has no frame header');
   const isLs = marker === SOF_JPEG_LS;
   const scan = segments.get(SOS);
+  // Without an end marker, CharLS reads on past the data for seconds before it gives up.
+  if (isLs && !bytes.includes(EOI, (scan?.byteOffset ?? 0) - bytes.byteOffset))
+    throw corrupt('JPEG-LS', 'it is cut short');
   return {
     name: isLs ? 'JPEG-LS' : 'JPEG',
     decoder: isLs ? 'decodeJpegLs' : 'decodeJpeg',
