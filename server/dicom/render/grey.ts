@@ -25,7 +25,7 @@ export function toGrey(
   const modality = modalityTransform(attributes, format);
   const curve =
     (window ? windowCurve(window) : ownCurve(attributes, format, modality)) ??
-    automaticCurve(modality.span(shownRange(samples, format, padding, range)));
+    automaticCurve(modality.span(shownRange(samples, format, padding, range)), getString(attributes, 'Modality'));
   // MONOCHROME1 comes with the shape INVERSE, and the two name the same inversion (C.8.11.3.1.2).
   const inverted = format.photometric === 'MONOCHROME1' || getString(attributes, 'PresentationLUTShape') === 'INVERSE';
 
@@ -74,7 +74,9 @@ function ownCurve(attributes: Dataset, format: PixelFormat, modality: ModalityTr
   return (value) => lookUpValue(lut, value) / top;
 }
 
-function automaticCurve({ min, max }: Range): Curve {
+function automaticCurve({ min, max }: Range, modality: string): Curve {
+  // Activity starts at zero. Anything below it is left by a reconstruction filter, and would turn the background grey.
+  if ((modality === 'NM' || modality === 'PT') && max > 0) return ramp(0, max);
   // A frame of one value is black only if that value is not above zero.
   return min === max ? ramp(0, 0) : ramp(min, max);
 }
