@@ -15,8 +15,8 @@ export interface Stroke {
 
 /** A detector at angle a lies along (sin a, cos a, 0), and its columns advance along (-cos a, sin a, 0). */
 const VIEWS = {
-  anterior: { cosine: -1, code: code('255549009', 'SCT', 'Anterior') },
-  posterior: { cosine: 1, code: code('255551008', 'SCT', 'Posterior') },
+  anterior: { cosine: -1, code: code('399321004', 'SCT', 'Anterior projection') },
+  posterior: { cosine: 1, code: code('399001007', 'SCT', 'Posterior projection') },
 };
 
 export type View = keyof typeof VIEWS;
