@@ -25,6 +25,13 @@ export function formatInstant(iso: string, precision: 'minutes' | 'seconds' = 'm
   return `${dayOf(date)} ${clock.map(twoDigits).join(':')}`;
 }
 
+/** For a narrow column: the time of an instant of today, and the date of any other. */
+export function formatRecent(iso: string, today: Date): string {
+  const date = new Date(iso);
+  if (toDicomDate(date) !== toDicomDate(today)) return dayOf(date);
+  return `Today ${twoDigits(date.getHours())}:${twoDigits(date.getMinutes())}`;
+}
+
 /** The age on a day: in days, then months, for infants. Empty when the dates give none. */
 export function formatAge(birthDate: string, onDate: string): string {
   const [born, on] = [parseDate(birthDate), parseDate(onDate)];

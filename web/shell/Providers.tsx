@@ -4,12 +4,12 @@ import { Notifications } from '@mantine/notifications';
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { Suspense, useState, type ReactElement, type ReactNode } from 'react';
 import { isTransient } from '../api/request-error.js';
-import { theme } from './theme.js';
+import { cssVariables, theme } from './theme.js';
 
 export function Providers({ children }: { children: ReactNode }): ReactElement {
   const [client] = useState(createClient);
   return (
-    <MantineProvider theme={theme} forceColorScheme="dark">
+    <MantineProvider theme={theme} cssVariablesResolver={cssVariables} forceColorScheme="dark">
       <QueryClientProvider client={client}>
         <Notifications position="bottom-center" limit={3} />
         <Suspense>{children}</Suspense>

@@ -32,7 +32,8 @@ export function DataTable<T>(props: DataTableProps<T>): ReactNode {
   const { label, rows, columns, keyOf, empty, onOpen, shortcuts, selection, isHighlighted } = props;
   const selectedRow = useRef<HTMLTableRowElement>(null);
   useEffect(() => {
-    selectedRow.current?.scrollIntoView({ block: 'nearest' });
+    // A row that the user chose has the focus, and is in view already.
+    if (!selectedRow.current?.matches(':focus-within')) selectedRow.current?.scrollIntoView({ block: 'center' });
   }, [selection?.key]);
 
   if (rows.length === 0) return empty;
@@ -46,7 +47,7 @@ export function DataTable<T>(props: DataTableProps<T>): ReactNode {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const target = rowFor(event.key, event.currentTarget);
     const action = event.key === 'Enter' ? onOpen : shortcuts?.[event.key];
-    if (target instanceof HTMLElement) target.focus();
+    if (target instanceof HTMLElement) focusRow(target);
     else if (action && event.target === event.currentTarget) action(row);
     else return;
     event.preventDefault();
@@ -102,6 +103,12 @@ function headerOf<T>({ title, width, kind }: Column<T>): ReactElement {
       {kind === 'actions' ? <VisuallyHidden>{title}</VisuallyHidden> : title}
     </th>
   );
+}
+
+/** Focus alone would jump to centre a row that is out of view. */
+function focusRow(row: HTMLElement): void {
+  row.focus({ preventScroll: true });
+  row.scrollIntoView({ block: 'nearest' });
 }
 
 function rowFor(key: string, row: Element): Element | null | undefined {

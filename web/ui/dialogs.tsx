@@ -65,7 +65,6 @@ export function Dialog({ title, width = 460, insistent, children }: DialogProps)
       returnFocus={false}
       closeOnClickOutside={!insistent}
       closeButtonProps={{ 'aria-label': 'Close' }}
-      styles={{ title: { fontWeight: 600 } }}
     >
       {children}
     </Modal>

@@ -30,14 +30,14 @@ export function Conflicts(): ReactElement {
     {
       title: 'We had',
       kind: 'prose',
-      cell: ({ known, otherStudyId, studyId }) => <Side text={known} studyId={otherStudyId ?? studyId} />,
+      cell: ({ known, otherStudyId }) => <Side text={known} studyId={otherStudyId} />,
     },
     {
       title: 'Then arrived',
       kind: 'prose',
       cell: ({ received, studyId }) => <Side text={received} studyId={studyId} />,
     },
-    { title: 'When', width: 140, cell: ({ createdAt }) => formatInstant(createdAt) },
+    { title: 'When', width: 150, cell: ({ createdAt }) => formatInstant(createdAt) },
     {
       title: 'Decision',
       width: 185,
@@ -80,15 +80,17 @@ function Summary({ conflict: { kind, subject } }: { conflict: Conflict }): React
   );
 }
 
-function Side({ text, studyId }: { text: string; studyId: number }): ReactElement {
+function Side({ text, studyId }: { text: string; studyId: number | null }): ReactElement {
   return (
     <>
       <Text>
         <bdi>{text}</bdi>
       </Text>
-      <Anchor component={Link} href={studyHref(studyId)} prefetch={false} size="xs">
-        Open this study
-      </Anchor>
+      {studyId !== null && (
+        <Anchor component={Link} href={studyHref(studyId)} prefetch={false} size="xs">
+          Open this study
+        </Anchor>
+      )}
     </>
   );
 }
@@ -104,7 +106,7 @@ function KeepBothDialog({ conflict }: { conflict: Conflict }): ReactElement {
       {() => (
         <Stack gap="sm">
           <Facts layout="list" items={{ 'We had': conflict.known, 'Then arrived': conflict.received }} />
-          <Text>No image changes. The warning leaves this list and the studies, and cannot be brought back.</Text>
+          <Text>Everything stays stored as it is. The warning goes, and cannot be brought back.</Text>
         </Stack>
       )}
     </FormDialog>

@@ -24,7 +24,7 @@ export function SetAside(): ReactElement {
   const objects = useQuery(queries.setAside(paging.page));
 
   const columns: Column<SetAsideObject>[] = [
-    { title: 'Received', width: 145, cell: ({ receivedAt }) => formatInstant(receivedAt) },
+    { title: 'Received', width: 154, cell: ({ receivedAt }) => formatInstant(receivedAt) },
     {
       title: 'Reason',
       kind: 'prose',
@@ -53,7 +53,7 @@ export function SetAside(): ReactElement {
   ];
 
   return (
-    <Panel fill title="Set aside" hint="These arrived damaged or incomplete and are in no study. Have them sent again.">
+    <Panel fill title="Set aside" hint="These could not be stored in a study. Mend the cause and have them sent again.">
       <PagedTable
         label="Set-aside objects"
         query={objects}

@@ -24,17 +24,25 @@ const ACTION_CHOICES = [
 ];
 
 const COLUMNS: Column<AuditEvent>[] = [
-  { title: 'Time', width: 168, cell: ({ at }) => formatInstant(at, 'seconds') },
-  { title: 'Who', width: '12%', cell: ({ actor }) => <FilterLink text={actor} /> },
+  { title: 'Time', width: 174, cell: ({ at }) => formatInstant(at, 'seconds') },
+  { title: 'Who', width: '10%', cell: ({ actor }) => <FilterLink text={actor} /> },
   { title: 'From', width: 116, cell: ({ address }) => address },
   {
     title: 'Action',
     width: 108,
     cell: ({ action }) => <Text c={ACTION_WORDS[action].color}>{ACTION_WORDS[action].label}</Text>,
   },
-  { title: 'Detail', kind: 'prose', cell: ({ detail }) => <bdi>{detail}</bdi> },
-  { title: 'Patient ID', width: '11%', cell: ({ patientId }) => <FilterLink text={patientId} /> },
-  { title: 'Study UID', width: '14%', cell: ({ studyUid }) => <FilterLink text={studyUid} /> },
+  {
+    title: 'Detail',
+    kind: 'prose',
+    cell: ({ detail }) => (
+      <Text size="xs">
+        <bdi>{detail}</bdi>
+      </Text>
+    ),
+  },
+  { title: 'Patient ID', width: '10%', cell: ({ patientId }) => <FilterLink text={patientId} /> },
+  { title: 'Study UID', width: '10%', cell: ({ studyUid }) => <FilterLink text={studyUid} /> },
 ];
 
 export function AuditPage(): ReactElement {
@@ -90,6 +98,7 @@ export function AuditPage(): ReactElement {
     <Page title="Audit log" actions={refresh}>
       <Panel fill tools={tools}>
         <PagedTable
+          key={JSON.stringify(filters)}
           label="Audit events"
           query={events}
           paging={paging}

@@ -16,8 +16,8 @@ import { useUrlPaging, useUrlState } from '../../ui/use-url-state.js';
 import { AssociationDialog } from './AssociationDialog.js';
 
 const COLUMNS: Column<AssociationRecord>[] = [
-  { title: 'Started', width: 168, cell: ({ startedAt }) => formatInstant(startedAt, 'seconds') },
-  { title: 'Direction', width: 80, cell: ({ direction }) => (direction === 'in' ? 'From' : 'To') },
+  { title: 'Started', width: 174, cell: ({ startedAt }) => formatInstant(startedAt, 'seconds') },
+  { title: 'Direction', width: 84, cell: ({ direction }) => (direction === 'in' ? 'Incoming' : 'Outgoing') },
   { title: 'AE title', width: 160, cell: ({ peerTitle }) => <b>{peerTitle}</b> },
   { title: 'Host', width: 130, cell: ({ peerHost }) => peerHost },
   {

@@ -20,7 +20,7 @@ export function UnknownCallers(): ReactElement {
   const columns: Column<UnknownCaller>[] = [
     { title: 'AE title', width: 180, cell: ({ aeTitle }) => <b>{aeTitle}</b> },
     { title: 'Host', width: 180, cell: ({ host }) => host },
-    { title: 'Last seen', width: 145, cell: ({ lastSeenAt }) => formatInstant(lastSeenAt) },
+    { title: 'Last seen', width: 150, cell: ({ lastSeenAt }) => formatInstant(lastSeenAt) },
     {
       title: 'Refusal',
       kind: 'prose',

@@ -13,7 +13,7 @@ export function UserMenu({ className }: { className?: string }): ReactElement {
   const user = useUser();
   const dialogs = useDialogs();
   return (
-    <Menu position="top-start" width={180} returnFocus={false}>
+    <Menu position="top-start" width={180}>
       <Menu.Target>
         <NavLink
           component="button"

@@ -14,11 +14,7 @@ export function EmptyArchive(): ReactElement {
   const server = useQuery(queries.server());
   const canUpload = useHasRole('technologist');
   return (
-    <Empty
-      icon={IconInbox}
-      title="No studies yet"
-      hint="Studies appear here as they arrive. Send some from a camera, or with DCMTK:"
-    >
+    <Empty icon={IconInbox} title="No studies yet" hint="Send some from a camera, or with DCMTK, and they appear here.">
       <Stack align="center" gap="sm" w={560}>
         <Loaded query={server}>
           {(info) => (

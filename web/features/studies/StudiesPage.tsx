@@ -60,6 +60,7 @@ export function StudiesPage(): ReactElement {
     <Page title="Studies" actions={canUpload && <UploadButtons />}>
       <Panel fill tools={<StudyFilters filters={filters} onChange={setFilters} />}>
         <PagedTable
+          key={JSON.stringify(filters)}
           label="Studies"
           query={studies}
           paging={paging}

@@ -2,7 +2,7 @@ import { Anchor, Text } from '@mantine/core';
 import { IconEye } from '@tabler/icons-react';
 import Link from 'next/link';
 import type { StudySummary } from '../../../server/contract/archive.js';
-import { formatDate, formatDateTime, formatInstant } from '../../format/dates.js';
+import { formatDate, formatDateTime, formatInstant, formatRecent } from '../../format/dates.js';
 import { formatNumber } from '../../format/numbers.js';
 import type { Column } from '../../ui/DataTable.js';
 import { IconButton } from '../../ui/IconButton.js';
@@ -19,10 +19,10 @@ export const STUDY_COLUMNS: Column<StudySummary>[] = [
       </Anchor>
     ),
   },
-  { title: 'Patient ID', width: '10.5%', cell: ({ patient }) => <bdi>{patient.id}</bdi> },
-  { title: 'Born', width: 100, cell: ({ patient }) => formatDate(patient.birthDate) },
-  { title: 'Study date', width: 140, cell: ({ date, time }) => formatDateTime(date, time) },
-  { title: 'Modality', width: 78, cell: ({ modalities }) => modalities.join(' ') },
+  { title: 'Patient ID', width: '10%', cell: ({ patient }) => <bdi>{patient.id}</bdi> },
+  { title: 'Born', width: 104, cell: ({ patient }) => formatDate(patient.birthDate) },
+  { title: 'Study date', width: 146, cell: ({ date, time }) => formatDateTime(date, time) },
+  { title: 'Modality', width: 82, cell: ({ modalities }) => modalities.join(' ') },
   {
     title: 'Description',
     cell: (study) => (
@@ -36,10 +36,10 @@ export const STUDY_COLUMNS: Column<StudySummary>[] = [
   { title: 'Objects', width: 62, kind: 'number', cell: ({ instanceCount }) => formatNumber(instanceCount) },
   {
     title: 'Received',
-    width: 140,
+    width: 104,
     cell: ({ receivedAt }) => (
-      <Text span inherit c="dimmed">
-        {formatInstant(receivedAt)}
+      <Text span inherit c="dimmed" title={formatInstant(receivedAt)}>
+        {formatRecent(receivedAt, new Date())}
       </Text>
     ),
   },
@@ -47,6 +47,6 @@ export const STUDY_COLUMNS: Column<StudySummary>[] = [
     title: 'Viewer',
     width: 50,
     kind: 'actions',
-    cell: ({ id }) => <IconButton icon={IconEye} label="Open in viewer" onClick={() => openViewer(id)} />,
+    cell: ({ id }) => <IconButton icon={IconEye} label="Open in viewer" tabIndex={-1} onClick={() => openViewer(id)} />,
   },
 ];

@@ -7,11 +7,13 @@ import { formatInstant } from '../../format/dates.js';
 import { formatSize } from '../../format/numbers.js';
 import { Empty } from '../../ui/Empty.js';
 import { Facts } from '../../ui/Facts.js';
+import { Spinner } from '../../ui/Loaded.js';
 import classes from './study.module.css';
 
 export function Preview({ instance }: { instance: InstanceSummary }): ReactElement {
   const { renderedUrl: url, frameCount } = instance;
   const [failedUrl, setFailedUrl] = useState<string>();
+  const [loadedUrl, setLoadedUrl] = useState<string>();
   return (
     <>
       <div className={classes.preview}>
@@ -20,7 +22,17 @@ export function Preview({ instance }: { instance: InstanceSummary }): ReactEleme
         )}
         {url !== null && url === failedUrl && <PreviewFailure url={url} />}
         {url !== null && url !== failedUrl && (
-          <img src={url} alt="Preview of the chosen image" draggable={false} onError={() => setFailedUrl(url)} />
+          <>
+            <img
+              src={url}
+              alt="Preview of the chosen image"
+              draggable={false}
+              aria-busy={url !== loadedUrl}
+              onLoad={() => setLoadedUrl(url)}
+              onError={() => setFailedUrl(url)}
+            />
+            {url !== loadedUrl && <Spinner />}
+          </>
         )}
       </div>
       <div className={classes.details}>

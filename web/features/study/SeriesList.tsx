@@ -19,6 +19,7 @@ export function SeriesList({ series, chosenId, onChoose }: SeriesListProps): Rea
       {series.map((one) => (
         <UnstyledButton
           key={one.id}
+          ref={one.id === chosenId ? reveal : undefined}
           role="option"
           className={classes.card}
           aria-selected={one.id === chosenId}
@@ -52,6 +53,10 @@ function sizeOf({ instanceCount, frameCount, thumbnailUrl }: SeriesSummary): str
   const count = formatCount(instanceCount, thumbnailUrl ? 'image' : 'object');
   // The frame count is that of one instance, and the others may differ.
   return facts(count, instanceCount === 1 && frameCount > 1 && formatCount(frameCount, 'frame'));
+}
+
+function reveal(card: HTMLElement | null): void {
+  card?.scrollIntoView({ block: 'nearest' });
 }
 
 function moveWithArrows(event: KeyboardEvent): void {

@@ -11,7 +11,7 @@ import { IconButton } from '../../ui/IconButton.js';
 type Version = InstanceSummary['versions'][number];
 
 const COLUMNS: Column<Version>[] = [
-  { title: 'Received', width: 170, cell: ({ receivedAt }) => formatInstant(receivedAt, 'seconds') },
+  { title: 'Received', width: 174, cell: ({ receivedAt }) => formatInstant(receivedAt, 'seconds') },
   { title: 'From', cell: ({ source }) => source },
   { title: 'Size', width: 80, kind: 'number', cell: ({ size }) => formatSize(size) },
   {

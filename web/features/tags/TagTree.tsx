@@ -87,7 +87,7 @@ export function TagTree({ rows, filter, folded, ref }: TagTreeProps): ReactEleme
       </VirtualList>
       <div className={classes.detail}>
         {row ? (
-          <Facts items={{ [row.tag || 'Row']: row.name, Creator: row.creator, Value: row.value }} />
+          <Facts items={{ [row.tag || 'Row']: row.name || 'Unnamed', Creator: row.creator, Value: row.value }} />
         ) : (
           `${filter && `${formatNumber(shown.length)} of `}${formatCount(rows.length, 'row')}. Choose one to see its whole value.`
         )}

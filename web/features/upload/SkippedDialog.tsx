@@ -8,11 +8,14 @@ import type { Skipped } from './queue.js';
 import classes from './upload.module.css';
 
 const ROW_HEIGHT_PX = 48;
+/** The half row shows that more follow. */
+const ROWS_IN_VIEW = 8.5;
 
-export function SkippedDialog({ skipped }: { skipped: readonly Skipped[] }): ReactElement {
+export function SkippedDialog({ files }: { files: readonly Skipped[] }): ReactElement {
+  const skipped = rarestFirst(files);
   return (
     <Dialog title={`${formatCount(skipped.length, 'file')} skipped`} width={860}>
-      <div className={classes.skipped} style={{ height: Math.min(skipped.length, 9) * ROW_HEIGHT_PX }}>
+      <div className={classes.skipped} style={{ height: Math.min(skipped.length, ROWS_IN_VIEW) * ROW_HEIGHT_PX }}>
         <VirtualList role="list" aria-label="Skipped files" data-autofocus rows={skipped} rowHeightPx={ROW_HEIGHT_PX}>
           {({ path, reason }, index) => (
             <div key={index} role="listitem" style={{ height: ROW_HEIGHT_PX }} title={`${path}\n${reason}`}>
@@ -33,6 +36,16 @@ export function SkippedDialog({ skipped }: { skipped: readonly Skipped[] }): Rea
       </Group>
     </Dialog>
   );
+}
+
+/** One damaged image must not be lost among a thousand files that were never DICOM. */
+function rarestFirst(files: readonly Skipped[]): Skipped[] {
+  const byReason = new Map<string, Skipped[]>();
+  for (const file of files) {
+    if (!byReason.has(file.reason)) byReason.set(file.reason, []);
+    byReason.get(file.reason)?.push(file);
+  }
+  return [...byReason.values()].sort((a, b) => a.length - b.length).flat();
 }
 
 function save(skipped: readonly Skipped[]): void {

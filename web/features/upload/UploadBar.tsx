@@ -58,7 +58,7 @@ export function UploadBar({ queue, onClose }: { queue: UploadQueue; onClose: () 
           </Button>
         )}
         {skipped.length > 0 && (
-          <Button variant="light" color="orange" onClick={() => dialogs.open(<SkippedDialog skipped={skipped} />)}>
+          <Button variant="light" color="orange" onClick={() => dialogs.open(<SkippedDialog files={skipped} />)}>
             {formatNumber(skipped.length)} skipped: see why
           </Button>
         )}
