@@ -21,7 +21,7 @@ export class Connection {
     readonly socket: Socket,
     setUpMs: number,
   ) {
-    this.wire = new Wire(socket, () => this.onProgress?.());
+    this.wire = new Wire(socket, () => this.restartIdleTime());
     this.pdus = new ControlPdus(socket);
     this.timer = setTimeout(() => this.abort(`No association was set up within ${setUpMs / 1000} s`), setUpMs);
   }
@@ -36,6 +36,10 @@ export class Connection {
     }, idleMs);
     this.timer = timer;
     this.onProgress = () => timer.refresh();
+  }
+
+  restartIdleTime(): void {
+    this.onProgress?.();
   }
 
   /** Throws LinkClosed once the connection has ended, so nothing that follows a rejection or an abort is ever read. */

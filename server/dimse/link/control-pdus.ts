@@ -106,6 +106,8 @@ export class ControlPdus extends library.Scp {
       return id;
     };
     association.setMaxPduLength(0);
+    // It would describe every context for its log, even with the log off, at a cost far above that of the reading.
+    association.toString = () => '';
     this.current = association;
   }
 

@@ -6,6 +6,7 @@ import { unexpected, type Connection } from './connection.js';
 import { COMMAND, isPending, readCommand, responseFields, writeCommand } from './messages.js';
 import type { AcceptedContext, Command, Fields, Operation, Payload, Request, Response } from './messages.js';
 import { MessageReader } from './reader.js';
+import { Serving } from './serving.js';
 import { messageWriter, type MessageWriter } from './writer.js';
 
 export const RELEASED = 'Released';
@@ -16,7 +17,7 @@ export interface LinkOptions {
   idleMs: number;
   /** The peer called us, so it is expected to keep the association busy. */
   incoming: boolean;
-  /** Gets one request at a time, and must give each its final response. */
+  /** Must give each request its final response, and gets the next only after that. */
   onRequest(request: Request, link: Link): Promise<void>;
 }
 
@@ -28,6 +29,7 @@ export interface RequestOptions {
 }
 
 interface Outstanding {
+  operation: Operation;
   sent: boolean;
   onPending: RequestOptions['onPending'];
   resolve(response: Response): void;
@@ -41,7 +43,7 @@ export class Link {
   private readonly reader: MessageReader;
   private readonly send: MessageWriter;
   private readonly awaited = new Map<number, Outstanding>();
-  private serving: { messageId: number; cancel: AbortController; done: Promise<void> } | undefined;
+  private readonly serving = new Serving();
   private lastMessageId = 0;
   private releasing = false;
 
@@ -54,7 +56,7 @@ export class Link {
     this.send = messageWriter(connection, options.peerMaxPduLength);
     this.setIdleLimit(options.idleMs);
     connection.onClose = (ending) => {
-      this.serving?.cancel.abort();
+      this.serving.cancelAll();
       this.failAwaited(ending);
     };
     this.ended = this.run();
@@ -79,13 +81,13 @@ export class Link {
     );
     const cancel = (): void => {
       const cancelFields = { CommandField: COMMAND['C-CANCEL'], MessageIDBeingRespondedTo: id };
-      this.send(context.id, writeCommand(cancelFields, false)).catch(() => undefined);
+      this.send(context, writeCommand(cancelFields, false)).catch(() => undefined);
     };
     try {
       return await new Promise<Response>((resolve, reject) => {
-        const awaited = { sent: false, onPending: options.onPending, resolve, reject };
+        const awaited = { operation, sent: false, onPending: options.onPending, resolve, reject };
         this.awaited.set(id, awaited);
-        this.send(context.id, command, options.data).then(() => (awaited.sent = true), reject);
+        this.send(context, command, options.data).then(() => (awaited.sent = true), reject);
         if (options.signal?.aborted) cancel();
         else options.signal?.addEventListener('abort', cancel, { once: true });
       });
@@ -96,8 +98,9 @@ export class Link {
   }
 
   async release(): Promise<void> {
-    await this.serving?.done;
+    await this.serving.whenDone();
     if (this.isOpen) this.connection.pdus.sendAssociationReleaseRequest();
+    this.connection.restartIdleTime();
     this.releasing = true;
     await this.ended;
   }
@@ -108,13 +111,13 @@ export class Link {
 
   setIdleLimit(idleMs: number): void {
     const expectsMore = (): boolean =>
-      this.reader.inMessage || this.releasing || (this.options.incoming && !this.serving);
+      this.reader.inMessage || this.releasing || (this.options.incoming && !this.serving.isBusy);
     this.connection.watch(idleMs, () => this.awaitsAnswer() || (this.connection.wire.starved && expectsMore()));
   }
 
   /** Nothing is under way in either direction. */
   isIdle(): boolean {
-    return this.connection.wire.starved && !this.reader.inMessage && !this.serving && this.awaited.size === 0;
+    return this.connection.wire.starved && !this.reader.inMessage && !this.serving.isBusy && this.awaited.size === 0;
   }
 
   private awaitsAnswer(): boolean {
@@ -127,7 +130,7 @@ export class Link {
     } catch (error) {
       this.connection.fail(error);
     }
-    await this.serving?.done;
+    await this.serving.whenDone();
     return this.connection.ending ?? RELEASED;
   }
 
@@ -142,56 +145,51 @@ export class Link {
     if (command.operation === 'C-STORE' && !command.isResponse) return this.serveStore(command, context);
     const data = command.hasData ? await this.reader.gather(context, LIMITS.identifierBytes) : undefined;
     if (command.isResponse) return this.takeResponse(command, data);
-    if (command.operation !== 'C-CANCEL') {
-      // We offer no asynchronous window, but a peer that sends ahead is served in order.
-      await this.serving?.done;
-      this.serve(command, context, data);
-    } else if (command.messageId === this.serving?.messageId) {
-      this.serving.cancel.abort();
-    }
+    if (command.operation === 'C-CANCEL') return this.serving.cancel(command.messageId);
+    // We offer no asynchronous window, but a peer that sends ahead is served in order.
+    await this.serving.whenAnswered();
+    this.serve(command, context, data);
   }
 
   private async grantRelease(): Promise<void> {
     const collided = this.releasing;
     this.releasing = true;
     this.failAwaited('The peer released the association without answering');
-    await this.serving?.done;
+    await this.serving.whenDone();
     this.connection.pdus.sendAssociationReleaseResponse();
     if (!collided) this.connection.close(RELEASED);
   }
 
-  /** The handler reads the wire itself, so nothing else may until it is done. */
+  /** The handler reads the wire itself, so nothing else may until it has answered. */
   private async serveStore(command: Command, context: AcceptedContext): Promise<void> {
-    await this.serving?.done;
+    await this.serving.whenAnswered();
     if (command.hasData) this.reader.openData(context);
     this.serve(command, context, undefined);
-    await this.serving?.done;
+    await this.serving.whenAnswered();
   }
 
   private serve(command: Command, context: AcceptedContext, data: Buffer | undefined): void {
-    const cancel = new AbortController();
-    const streams = command.operation === 'C-STORE';
-    const respond: Request['respond'] = async (status, fields, payload) => {
-      // A request is answered only when all of it has been read, even if it was refused half-way.
-      if (streams) await this.reader.skipData();
-      await this.send(
-        context.id,
-        writeCommand({ ...responseFields(command, status), ...fields }, payload !== undefined),
-        payload,
-      );
-    };
-    const request = { ...command, context, data, stream: this.reader.data(), signal: cancel.signal, respond };
-    const done = Promise.resolve()
-      .then(() => this.options.onRequest(request, this))
-      .catch((error: unknown) => this.connection.fail(error))
-      .finally(() => (this.serving = undefined));
-    this.serving = { messageId: command.messageId, cancel, done };
+    if (this.connection.ending) return;
+    this.serving.start(command.messageId, async (signal, answered) => {
+      const respond: Request['respond'] = async (status, fields, payload) => {
+        // A request is answered only when all of it has been read, even if it was refused half-way.
+        if (command.operation === 'C-STORE') await this.reader.skipData();
+        const response = writeCommand({ ...responseFields(command, status), ...fields }, payload !== undefined);
+        await this.send(context, response, payload);
+        if (!isPending(status)) answered();
+      };
+      try {
+        await this.options.onRequest({ ...command, context, data, stream: this.reader.data(), signal, respond }, this);
+      } catch (error) {
+        this.connection.fail(error);
+      }
+    });
   }
 
-  private takeResponse({ messageId, fields }: Command, data: Buffer | undefined): void {
+  private takeResponse({ operation, messageId, fields }: Command, data: Buffer | undefined): void {
     const awaited = this.awaited.get(messageId);
     const status = getNumber(fields, 'Status');
-    if (!awaited) throw new ProtocolError('A response answers no request');
+    if (!awaited || awaited.operation !== operation) throw new ProtocolError('A response answers no request');
     if (status === undefined) throw new ProtocolError('A response has no status');
     if (isPending(status)) awaited.onPending?.({ status, fields, data });
     else awaited.resolve({ status, fields, data });

@@ -5,6 +5,9 @@ import { unexpected, type Connection } from './connection.js';
 import type { AcceptedContext } from './messages.js';
 import type { Piece } from './wire.js';
 
+/** Smaller pieces are joined: each would cost more memory than it holds, and pin the chunk that it came in. */
+const MIN_CHUNK_BYTES = 4096;
+
 export class MessageReader {
   private inCommand = false;
   /** The context of the data set that is arriving. */
@@ -25,11 +28,7 @@ export class MessageReader {
     if (!context) throw new ProtocolError(`Presentation context ${first.contextId} was not accepted`);
     if (!first.isCommand) throw new ProtocolError('A data set came without a command');
     this.inCommand = true;
-    let { bytes, last } = first;
-    while (!last && bytes.length <= LIMITS.commandBytes) {
-      const piece = await this.nextPiece(context, true);
-      [bytes, last] = [Buffer.concat([bytes, piece.bytes]), piece.last];
-    }
+    const { bytes } = await this.join(first, context, LIMITS.commandBytes + 1);
     if (bytes.length > LIMITS.commandBytes)
       throw new ProtocolError(`A command set exceeds ${LIMITS.commandBytes} bytes`);
     this.inCommand = false;
@@ -42,12 +41,8 @@ export class MessageReader {
 
   /** The rest of the open data set. Leaving the loop early loses nothing. */
   async *data(): AsyncGenerator<Buffer> {
-    while (this.open) {
-      // After a protocol error the position on the wire is unknown, so the error stands for good.
-      if (this.failure) throw this.failure;
-      const piece = await this.nextPiece(this.open, false).catch((error: Error) =>
-        Promise.reject((this.failure = error)),
-      );
+    for (let context; (context = this.open);) {
+      const piece = await this.nextChunk(context);
       if (piece.last) this.open = undefined;
       if (piece.bytes.length > 0) yield piece.bytes;
     }
@@ -67,6 +62,28 @@ export class MessageReader {
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);
+  }
+
+  private async nextChunk(context: AcceptedContext): Promise<Piece> {
+    // After a protocol error the position on the wire is unknown, so the error stands for good.
+    if (this.failure) throw this.failure;
+    try {
+      return await this.join(await this.nextPiece(context, false), context, MIN_CHUNK_BYTES);
+    } catch (error) {
+      throw (this.failure = error as Error);
+    }
+  }
+
+  /** A piece and those after it, until they make `minBytes` or the last has come. */
+  private async join(first: Piece, context: AcceptedContext, minBytes: number): Promise<Piece> {
+    if (first.last || first.bytes.length >= minBytes) return first;
+    const start = Buffer.allocUnsafe(minBytes);
+    let [piece, size] = [first, 0];
+    while (!piece.last && size + piece.bytes.length < minBytes) {
+      size += piece.bytes.copy(start, size);
+      piece = await this.nextPiece(context, first.isCommand);
+    }
+    return { ...piece, bytes: Buffer.concat([start.subarray(0, size), piece.bytes]) };
   }
 
   private async nextPiece(context: AcceptedContext, isCommand: boolean): Promise<Piece> {

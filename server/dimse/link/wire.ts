@@ -79,8 +79,8 @@ export class Wire {
       } while (at < piece.bytes.length);
     }
     this.socket.uncork();
-    if (this.socket.writableNeedDrain) await this.drained();
     this.onProgress();
+    if (this.socket.writableNeedDrain) await this.drained();
   }
 
   /** Ends reading with this reason. What has not been read is dropped. */
@@ -140,6 +140,7 @@ export class Wire {
     return new Promise((resolve, reject) => {
       const settle = (): void => {
         this.blocked = false;
+        this.onProgress();
         this.socket.off('drain', settle).off('close', settle);
         if (this.socket.destroyed) reject(new LinkClosed(this.ended ?? 'The connection is closed'));
         else resolve();
