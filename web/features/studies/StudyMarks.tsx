@@ -3,7 +3,7 @@ import type { ReactElement } from 'react';
 import type { StudySummary } from '../../../server/contract/archive.js';
 
 export function StudyMarks({ study }: { study: StudySummary }): ReactElement {
-  const look = { size: 'xs', mr: 6, style: { verticalAlign: 'middle' } };
+  const look = { size: 'xs', mr: 6, style: { verticalAlign: 'top' } };
   return (
     <>
       {study.conflicted && (

@@ -1,0 +1,72 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { makeFile } from '../support/objects.js';
+import { startTestServer } from '../support/server.js';
+import { needs, run, tempDir } from '../support/tools.js';
+import { button, expectRows, expectText, field, rowsOf, submit, useBrowser } from './harness.js';
+
+needs('chromium', 'storescu')('the devices page', () => {
+  const open = useBrowser();
+
+  it('registers a refused caller, and explains each association', async () => {
+    const server = await startTestServer();
+    const file = join(tempDir(), 'image.dcm');
+    writeFileSync(file, makeFile());
+    const send = async (calledTitle: string) =>
+      (await run('storescu', ['-R', '-aet', 'CAMERA1', '-aec', calledTitle, '127.0.0.1', `${server.dicomPort}`, file]))
+        .code;
+
+    const page = await open(server, '/devices/', { as: 'admin', refusals: /^400 \/api\/devices$/ });
+    await expectText(page.getByRole('region', { name: 'This archive' }), `Port${server.dicomPort}`);
+    expect(await send('OLD_PACS')).not.toBe(0);
+    await expectText(rowsOf(page, 'Unknown callers'), 'OLD_PACS');
+
+    await button(page, 'Register').click();
+    await field(page, 'Port').fill('10x4');
+    await page.keyboard.press('Enter');
+    await page.getByText('A port is a whole number').waitFor();
+    expect(await field(page, 'Port').getAttribute('aria-invalid')).toBe('true');
+    await field(page, 'Port').fill('104');
+    await page.getByRole('checkbox', { name: 'Store' }).uncheck();
+    await submit(page, 'Register');
+    await page.getByText('No unknown callers').waitFor();
+    expect(await server.api('/devices')).toMatchObject([{ aeTitle: 'CAMERA1', host: '127.0.0.1', port: 104 }]);
+    expect(await send('PHOTOPEAK')).not.toBe(0);
+
+    await button(page, 'Edit').click();
+    await page.getByRole('checkbox', { name: 'Store' }).check();
+    await submit(page, 'Save');
+    expect(await send('PHOTOPEAK')).toBe(0);
+
+    await button(page, 'Show its associations').click();
+    const associations = rowsOf(page, 'Associations');
+    await expect.poll(() => associations.count()).toBe(3);
+    await associations.first().click();
+    await expectText(page.getByRole('dialog'), 'Accepted: Explicit VR Little Endian');
+    for (const key of ['Escape', 'ArrowDown', 'Enter']) await page.keyboard.press(key);
+    await expect
+      .poll(() => rowsOf(page, 'Presentation contexts').first().textContent())
+      .toMatch(/Nuclear Medicine.*Refused: .+/);
+    await page.keyboard.press('Escape');
+
+    await page.getByRole('tab', { name: 'Devices' }).click();
+    await button(page, 'Delete').click();
+    await submit(page, 'Delete device');
+    await page.getByText('No devices yet').waitFor();
+  });
+
+  it('adds and removes extra storage classes', async () => {
+    const server = await startTestServer();
+    const page = await open(server, '/devices/?tab=classes', { as: 'admin' });
+    for (const uid of ['1.2.3', '1.2.4']) {
+      await button(page, 'Add storage class').click();
+      await field(page, 'SOP Class UID').fill(uid);
+      await submit(page, 'Add');
+    }
+    await expectRows(page, 'Extra storage classes', ['1.2.3', '1.2.4']);
+    await button(page, 'Remove').first().click();
+    await submit(page, 'Remove class');
+    expect(await server.api('/preferences')).toMatchObject({ extraStorageClasses: [{ uid: '1.2.4' }] });
+  });
+});
