@@ -66,3 +66,8 @@ export async function storyOf(server: TestServer, peerTitle: string) {
   const latest = async () => (await server.api(`/associations?peerTitle=${encodeURIComponent(peerTitle)}`)).items[0];
   return vi.waitUntil(latest, { timeout: 15_000, interval: 10 });
 }
+
+export async function retrieveByUid(server: TestServer, instance: string) {
+  const [found] = await (await server.fetch(`/dicom-web/instances?SOPInstanceUID=${instance}`)).json();
+  return found && retrieve(server, new URL(found['00081190'].Value[0]).pathname);
+}
