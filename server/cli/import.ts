@@ -18,12 +18,12 @@ export function importCommand(): Command {
 async function importPaths(ctx: Context, paths: string[]): Promise<void> {
   const progress = createProgress();
   progress.show('Looking for files');
-  const files = await findFiles(paths, ctx.settings.data);
+  const files = await findFiles(paths, ctx.settings.data).finally(() => progress.clear());
   const counts = { stored: 0, duplicate: 0, replaced: 0, skipped: 0, conflicted: 0, unread: 0 };
   try {
     for (const [index, file] of files.entries()) {
       progress.show(`Importing ${index + 1} of ${files.length}`);
-      const result = typeof file === 'string' ? await importFile(ctx, COMMAND_LINE, file) : file;
+      const result = Buffer.isBuffer(file) ? await importFile(ctx, COMMAND_LINE, file) : file;
       if ('ingested' in result) {
         counts[result.ingested.outcome]++;
         counts.conflicted += Number(result.ingested.conflicted);

@@ -14,6 +14,7 @@ const program = new Command('photopeak')
   .version(version);
 for (const command of [serveCommand, importCommand, deviceCommand, tokenCommand, userCommand])
   program.addCommand(command());
+reportUsageErrors(program);
 
 // Output may be piped into a program that stops reading, and that must not stop the work.
 process.stdout.on('error', () => undefined);
@@ -21,8 +22,18 @@ process.stdout.on('error', () => undefined);
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(`photopeak: ${describe(error).replace(/\s*\n\s*/g, ' ')}`);
+  report(describe(error));
   process.exitCode = 1;
+}
+
+function report(failure: string): void {
+  console.error(`photopeak: ${failure.trim().replace(/\s*\n\s*/g, ' ')}`);
+}
+
+/** A command that was made apart inherits nothing from the one that it is added to. */
+function reportUsageErrors(command: Command): void {
+  command.configureOutput({ outputError: (text) => report(text.replace(/^error: /, '')) });
+  command.commands.forEach(reportUsageErrors);
 }
 
 function describe(error: unknown): string {

@@ -8,14 +8,26 @@ const REDRAW_MS = 100;
 
 /** One line on standard error that rewrites itself. It prints nothing unless that is a terminal. */
 export function createProgress(): Progress {
-  let drawnAt = 0;
+  let waiting: string | undefined;
+  let pause: NodeJS.Timeout | undefined;
   const draw = (text: string): void => void (process.stderr.isTTY && process.stderr.write(`\r\x1b[K${text}`));
+  // The latest text is always drawn in the end: the step that it names may be the long one.
+  function redraw(): void {
+    pause = undefined;
+    if (waiting === undefined) return;
+    draw(waiting);
+    waiting = undefined;
+    pause = setTimeout(redraw, REDRAW_MS).unref();
+  }
   return {
     show(text) {
-      if (Date.now() - drawnAt < REDRAW_MS) return;
-      drawnAt = Date.now();
-      draw(text);
+      waiting = text;
+      if (!pause) redraw();
     },
-    clear: () => draw(''),
+    clear() {
+      clearTimeout(pause);
+      waiting = pause = undefined;
+      draw('');
+    },
   };
 }

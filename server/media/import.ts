@@ -19,36 +19,41 @@ export type ImportResult = { path: string; ingested: Ingested } | Skipped;
 
 /** These are the fault of one file. Any other, such as a full disk, would fail every file alike. */
 const FILE_FAULTS: FaultCode[] = ['unreadable', 'mismatch', 'unsupported', 'too-large'];
+const DICOMDIR = /^DICOMDIR(\.?;1)?$/i;
 const CAUSES: Record<string, string> = {
   ENOENT: 'There is no such file or folder',
   EACCES: 'There is no permission to read it',
 };
 
-/** Every file under the paths, once. A DICOMDIR stands for the folder that it is in. */
-export async function findFiles(paths: readonly string[], dataDir: string): Promise<(string | Skipped)[]> {
-  const found: (string | Skipped)[] = [];
-  const seen = new Set([await realpath(dataDir)]);
-  async function visit(path: string): Promise<void> {
+/**
+ * Every file under the paths, once. A DICOMDIR stands for the folder that it is in. A file's path is given as bytes,
+ * since names on old discs are not UTF-8, and would not open again as text.
+ */
+export async function findFiles(paths: readonly string[], dataDir: string): Promise<(Buffer | Skipped)[]> {
+  const found: (Buffer | Skipped)[] = [];
+  const seen = new Set([await realpath(dataDir, 'latin1')]);
+  async function visit(path: Buffer): Promise<void> {
     try {
-      const real = await realpath(path);
+      const real = await realpath(path, 'latin1');
       if (seen.has(real)) return;
       seen.add(real);
-      const status = await stat(real);
-      if (status.isDirectory()) for (const name of (await readdir(real)).sort()) await visit(join(path, name));
-      else found.push(status.isFile() ? path : { path, reason: 'Not a file' });
+      const status = await stat(path);
+      if (status.isDirectory()) for (const entry of await entriesOf(path)) await visit(entry);
+      else found.push(status.isFile() ? path : { path: String(path), reason: 'Not a file' });
     } catch (error) {
-      found.push({ path, reason: causeOf(error), unread: true });
+      found.push({ path: String(path), reason: causeOf(error), unread: true });
     }
   }
   for (const path of paths) {
     await stat(path).catch((error: unknown) => Promise.reject(new Fault('not-found', `${path}: ${causeOf(error)}`)));
   }
-  for (const path of paths) await visit(/^DICOMDIR(\.?;1)?$/i.test(basename(path)) ? dirname(path) : path);
+  for (const path of paths) await visit(Buffer.from(DICOMDIR.test(basename(path)) ? dirname(path) : path));
   return found;
 }
 
-export async function importFile(ctx: Context, sender: Actor, path: string): Promise<ImportResult> {
-  const file = createReadStream(path, { highWaterMark: MB });
+export async function importFile(ctx: Context, sender: Actor, location: Buffer): Promise<ImportResult> {
+  const path = String(location);
+  const file = createReadStream(location, { highWaterMark: MB });
   try {
     return { path, ingested: await ingest(ctx, { bytes: file, sender, mayBeForeign: true }) };
   } catch (error) {
@@ -58,6 +63,12 @@ export async function importFile(ctx: Context, sender: Actor, path: string): Pro
   } finally {
     file.destroy();
   }
+}
+
+/** Latin-1 has a character for every byte, so it carries any name unchanged. */
+async function entriesOf(folder: Buffer): Promise<Buffer[]> {
+  const names = await readdir(folder, 'latin1');
+  return names.sort().map((name) => Buffer.from(join(folder.toString('latin1'), name), 'latin1'));
 }
 
 function causeOf(error: unknown): string {
