@@ -1,5 +1,4 @@
 /** Opens an archive: builds its parts and wires them. A command needs no more; server.ts adds the listeners. */
-import { mkdir } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Context } from './context.js';
 import { createChanges } from './db/changes.js';
@@ -9,6 +8,7 @@ import { createLog } from './log.js';
 import type { Settings } from './settings.js';
 import { openFolderStore } from './store/folder-store.js';
 import type { ObjectStore } from './store/object-store.js';
+import { readTlsFiles } from './tls.js';
 import { createWorkers } from './workers/pool.js';
 
 const FOLDER_PROBLEMS: Record<string, string> = {
@@ -22,9 +22,10 @@ const FOLDER_PROBLEMS: Record<string, string> = {
 
 export async function openArchive(given: Settings, log = createLog(given.logLevel)): Promise<Context> {
   const settings = { ...given, data: resolve(given.data) };
+  const tls = await readTlsFiles(settings);
   const store = await openStore(settings.data);
   const db = await openDatabase(settings.data);
-  return { settings, log, store, db, changes: createChanges(db, log), workers: createWorkers() };
+  return { settings, log, store, db, tls, changes: createChanges(db, log), workers: createWorkers() };
 }
 
 export async function closeArchive(ctx: Context): Promise<void> {
@@ -34,8 +35,6 @@ export async function closeArchive(ctx: Context): Promise<void> {
 
 async function openStore(folder: string): Promise<ObjectStore> {
   try {
-    // Patients' data is for this user alone.
-    await mkdir(folder, { recursive: true, mode: 0o700 });
     const store = await openFolderStore(folder);
     // A full archive must still open, to be read and to have studies deleted.
     await store

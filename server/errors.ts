@@ -15,6 +15,8 @@ export type FaultCode =
   | 'unsupported'
   | 'rate-limited'
   | 'out-of-space'
+  /** Another system has said no, and would say so again. */
+  | 'refused'
   /** A stored file is missing, or is not what was received. */
   | 'damaged'
   /** Something that we depend on is away; the same request may work later. */

@@ -8,9 +8,12 @@ import { createDicomListener } from './dimse/scp/listener.js';
 import { Fault, errorCode } from './errors.js';
 import { createHttpListener } from './http/listener.js';
 import { createSite } from './http/site.js';
+import { createJobRunner } from './jobs/runner.js';
 import type { Logger } from './log.js';
 import { version } from './paths.js';
 import { flagName, type Settings } from './settings.js';
+import { JOB_HANDLERS } from './workflow/handlers.js';
+import { startHousekeeping } from './workflow/housekeeping.js';
 
 const STOP_GRACE_MS = 25_000;
 
@@ -24,17 +27,33 @@ export interface RunningServer {
 
 export async function startServer(settings: Settings, log?: Logger): Promise<RunningServer> {
   const ctx = await openArchive(settings, log);
-  const dicom = createDicomListener(ctx);
-  const http = createHttpListener(createSite(ctx, () => info));
+  const jobs = createJobRunner(ctx, JOB_HANDLERS);
+  const stopHousekeeping = startHousekeeping(ctx);
+  const dicom = createDicomListener(ctx, jobs);
+  const http = createHttpListener(
+    createSite(ctx, () => info),
+    settings.https ? ctx.tls : undefined,
+  );
   let info: ServerInfo;
   let stopping: Promise<void> | undefined;
   const stop = (graceMs = STOP_GRACE_MS): Promise<void> =>
-    (stopping ??= Promise.all([dicom.stop(graceMs), http.stop(graceMs)]).then(() => closeArchive(ctx)));
+    (stopping ??= Promise.all([dicom.stop(graceMs), http.stop(graceMs), jobs.stop(graceMs), stopHousekeeping()]).then(
+      () => closeArchive(ctx),
+    ));
 
   try {
     const { port: dicomPort, address } = await listen(ctx, dicom.server, 'dicomPort');
-    info = { version, aeTitle: settings.aeTitle, host: settings.host, dicomPort, loopbackOnly: isLoopback(address) };
+    const dicomTlsPort = dicom.tlsServer ? (await listen(ctx, dicom.tlsServer, 'dicomTlsPort')).port : null;
+    info = {
+      version,
+      aeTitle: settings.aeTitle,
+      host: settings.host,
+      dicomPort,
+      dicomTlsPort,
+      loopbackOnly: isLoopback(address),
+    };
     const { port: httpPort } = await listen(ctx, http.server, 'httpPort');
+    await jobs.start();
     return { ctx, httpPort, info, stop };
   } catch (error) {
     await stop(0);
@@ -45,7 +64,7 @@ export async function startServer(settings: Settings, log?: Logger): Promise<Run
 async function listen(
   { settings, log }: Context,
   server: Server,
-  setting: 'httpPort' | 'dicomPort',
+  setting: 'httpPort' | 'dicomPort' | 'dicomTlsPort',
 ): Promise<AddressInfo> {
   const [host, port, flag] = [settings.host, settings[setting], `--${flagName(setting)}`];
   try {

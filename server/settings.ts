@@ -19,10 +19,22 @@ export const Settings = z.object({
   httpPort: whole(0, 65535).default(8080).describe('port of the web interface and DICOMweb'),
   dicomPort: whole(0, 65535).default(11112).describe('port for DICOM devices'),
   aeTitle: AeTitle.default('PHOTOPEAK').describe('our application entity title'),
+  https: flag().describe('serve the web port over TLS'),
+  dicomTlsPort: whole(0, 65535).optional().describe('a further port for DICOM over TLS, usually 2762'),
+  tlsCert: z.string().optional().describe('our certificate chain, as a PEM file'),
+  tlsKey: z.string().optional().describe('its private key, as a PEM file'),
+  tlsCa: z
+    .string()
+    .optional()
+    .describe('PEM file of the certificates that DICOM peers are trusted by; callers must then show one'),
   maxObjectMb: whole(1, 1_000_000).default(16_384).describe('largest object taken, in MB'),
   maxAssociations: whole(1, 10_000).default(128).describe('most incoming DICOM associations at once'),
   associationTimeout: whole(1, 3600).default(30).describe('seconds allowed for setting up an association'),
   idleTimeout: whole(1, 86_400).default(300).describe('seconds that a DICOM peer may keep us waiting'),
+  retrieveTimeout: whole(1, 86_400)
+    .default(1800)
+    .describe('seconds that an archive may work on our C-MOVE without a word'),
+  maxFindResults: whole(1, 1e9).default(100_000).describe('most answers to one C-FIND'),
   logLevel: z.enum(LOG_LEVELS).default('info').describe(LOG_LEVELS.join(', ')),
 });
 

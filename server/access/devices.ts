@@ -1,3 +1,4 @@
+import { withdrawCommitments } from '../archive/commitments.js';
 import type { Context } from '../context.js';
 import { DeviceInput, type Device, type UnknownCaller } from '../contract/devices.js';
 import type { Db } from '../db/schema.js';
@@ -22,14 +23,21 @@ export async function getDevice(db: Db, id: number): Promise<Device> {
   return toDevice(row);
 }
 
+export async function webSecretOf(db: Db, id: number): Promise<string | undefined> {
+  const row = await db.selectFrom('devices').select('definition').where('id', '=', id).executeTakeFirst();
+  return row && DeviceInput.parse(JSON.parse(row.definition)).webSecret;
+}
+
 /** Registers a device or, given an id, changes one. */
 export async function saveDevice(ctx: Context, actor: Actor, input: DeviceInput, id?: number): Promise<Device> {
   const saved = await ctx.db.transaction().execute(async (db) => {
     const holder = await findDevice(db, input.aeTitle);
     if (holder && holder.id !== id)
       throw new Fault('conflict', `A device called ${input.aeTitle} is already registered`, { field: 'aeTitle' });
-    if (id !== undefined) await getDevice(db, id);
-    const row = { name_key: input.aeTitle, definition: JSON.stringify(input) };
+    const before = id === undefined ? undefined : await getDevice(db, id);
+    const sameServer = before?.webUrl && input.webUrl && new URL(before.webUrl).origin === new URL(input.webUrl).origin;
+    const webSecret = input.webSecret ?? (sameServer ? await webSecretOf(db, before.id) : undefined);
+    const row = { name_key: input.aeTitle, definition: JSON.stringify({ ...input, webSecret }) };
     const write =
       id === undefined
         ? db.insertInto('devices').values(row).returningAll()
@@ -42,9 +50,11 @@ export async function saveDevice(ctx: Context, actor: Actor, input: DeviceInput,
   return saved;
 }
 
+/** Its routing rules and its commitments go with it. */
 export async function removeDevice(ctx: Context, actor: Actor, id: number): Promise<void> {
   await ctx.db.transaction().execute(async (db) => {
     const { aeTitle } = await getDevice(db, id);
+    await withdrawCommitments(db, id, aeTitle);
     await db.deleteFrom('devices').where('id', '=', id).execute();
     await audit(db, actor, { action: 'configured', detail: `Removed device ${aeTitle}` });
   });
@@ -64,5 +74,6 @@ export async function listUnknownCallers(ctx: Context): Promise<UnknownCaller[]>
 
 /** Parsing fills in the defaults of whatever a device has gained since it was saved. */
 function toDevice({ id, definition }: { id: number; definition: string }): Device {
-  return { ...DeviceInput.parse(JSON.parse(definition)), id };
+  const { webSecret, ...device } = DeviceInput.parse(JSON.parse(definition));
+  return { ...device, id, hasWebSecret: Boolean(webSecret) };
 }

@@ -1,5 +1,6 @@
 /** Finding stored objects, and what the index holds about each. */
-import type { Db } from '../db/schema.js';
+import { expressionBuilder, sql, type Expression, type ExpressionBuilder, type SqlBool } from 'kysely';
+import type { Db, Tables } from '../db/schema.js';
 import type { Dataset } from '../dicom/dataset.js';
 import type { PixelLayout } from '../dicom/pixels/layout.js';
 import { Fault } from '../errors.js';
@@ -19,6 +20,11 @@ export interface Selection {
   instanceId?: number;
 }
 
+/** SQL takes only so many parameters. */
+export function* inBatches<T>(list: readonly T[], size = 500): Generator<T[]> {
+  for (let at = 0; at < list.length; at += size) yield list.slice(at, at + size);
+}
+
 export interface Instance extends StoredFile, Trail {
   id: number;
   studyId: number;
@@ -27,6 +33,7 @@ export interface Instance extends StoredFile, Trail {
   sopInstance: string;
   sopClass: string;
   pixels: string | null;
+  offline: number;
 }
 
 const COLUMNS = {
@@ -42,12 +49,36 @@ const COLUMNS = {
 export function findInstances(db: Db, selection: Selection): Promise<Instance[]> {
   const given = (Object.keys(COLUMNS) as (keyof Selection)[]).filter((field) => selection[field] !== undefined);
   if (given.length === 0) throw new Fault('invalid', 'Name a study, a series or an instance');
+  return selectInstances(db, (eb) => eb.and(given.map((field) => eb(sql.ref(COLUMNS[field]), '=', selection[field]))));
+}
+
+/** Those that still exist. */
+export async function instancesById(db: Db, ids: readonly number[]): Promise<Instance[]> {
+  const found: Instance[] = [];
+  for (const batch of inBatches(ids))
+    found.push(...(await selectInstances(db, (eb) => eb(sql.ref('instances.id'), 'in', batch))));
+  return found;
+}
+
+function selectInstances(
+  db: Db,
+  condition: (eb: ExpressionBuilder<Tables, never>) => Expression<SqlBool>,
+): Promise<Instance[]> {
   return db
     .selectFrom('instances')
     .innerJoin('series', 'series.id', 'instances.series_ref')
     .innerJoin('studies', 'studies.id', 'series.study_ref')
     .innerJoin('patients', 'patients.id', 'studies.patient_ref')
-    .select(['instances.id', 'object_key', 'transfer_syntax', 'instances.size', 'dataset_offset', 'sha256', 'pixels'])
+    .select([
+      'instances.id',
+      'object_key',
+      'transfer_syntax',
+      'instances.size',
+      'dataset_offset',
+      'sha256',
+      'pixels',
+      'offline',
+    ])
     .select([
       'instances.uid as sopInstance',
       'sop_class as sopClass',
@@ -55,7 +86,7 @@ export function findInstances(db: Db, selection: Selection): Promise<Instance[]>
       'series.uid as seriesUid',
     ])
     .select(['studies.id as studyId', 'studies.uid as studyUid', 'patient_id as patientId'])
-    .where((eb) => eb.and(given.map((field) => eb(COLUMNS[field], '=', selection[field] ?? ''))))
+    .where(condition(expressionBuilder()))
     .orderBy('series.number')
     .orderBy('series.id')
     .orderBy('instances.number')
@@ -81,8 +112,7 @@ export function layoutOf({ pixels }: Pick<Instance, 'pixels'>): PixelLayout | un
 
 /** The DICOM JSON of each instance, as the text that ingest stored. */
 export async function* metadataTexts(db: Db, instances: Instance[]): AsyncGenerator<[Instance, string]> {
-  for (let at = 0; at < instances.length; at += METADATA_BATCH) {
-    const batch = instances.slice(at, at + METADATA_BATCH);
+  for (const batch of inBatches(instances, METADATA_BATCH)) {
     const rows = await db
       .selectFrom('instance_details')
       .select(['instance_ref', 'metadata'])

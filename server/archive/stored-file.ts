@@ -22,7 +22,7 @@ export interface OpenFile {
   syntax: TransferSyntax;
   /** The data set, inflated if need be: what the offsets in the index count from. */
   source: ByteSource;
-  /** The bytes before the data set. */
+  /** The bytes before the data set. Fails unless they still describe it. */
   head(): Promise<Buffer>;
   /** The data set as it was received. If it fails its checksum, the last chunk is withheld and this throws. */
   received(): AsyncGenerator<Buffer>;
@@ -52,7 +52,7 @@ export async function openStored(ctx: Context, file: StoredFile): Promise<OpenFi
   return {
     syntax,
     source: inflated ?? raw,
-    head: () => reader.read(0, file.dataset_offset),
+    head: async () => checkedHead(await reader.read(0, file.dataset_offset), file),
     received,
     elements: () => (inflated ? scanAll(received(), syntax) : parseSeeking(raw, length, syntax)),
     close() {
@@ -70,11 +70,8 @@ export async function withStored<T>(ctx: Context, file: StoredFile, work: (open:
 /** Reads the whole file, and says whether it is still what was received. */
 export async function isIntact(ctx: Context, file: StoredFile): Promise<boolean> {
   try {
-    return await withStored(ctx, file, async (open) => {
-      await verify(open);
-      const head = await readHead(open);
-      return head?.datasetOffset === file.dataset_offset && head.syntax === open.syntax;
-    });
+    await withStored(ctx, file, (open) => open.head().then(() => verify(open)));
+    return true;
   } catch (error) {
     if (error instanceof Fault) return false;
     throw error;
@@ -95,6 +92,21 @@ export function syntaxOf(file: Pick<StoredFile, 'transfer_syntax'>): TransferSyn
   const syntax = findSyntax(file.transfer_syntax);
   if (!syntax) throw new Fault('unsupported', `Unknown transfer syntax ${file.transfer_syntax}`);
   return syntax;
+}
+
+/** The checksum is of the data set alone. */
+function checkedHead(bytes: Buffer, file: StoredFile): Buffer {
+  const damaged = (cause?: unknown): Fault =>
+    new Fault('damaged', `The head of the stored file ${file.object_key} is damaged`, { cause });
+  let head: FileHead | undefined;
+  try {
+    head = readFileHead(bytes);
+  } catch (error) {
+    throw damaged(error);
+  }
+  if (!head?.wellFormed || head.datasetOffset !== bytes.length || head.syntax.uid !== file.transfer_syntax)
+    throw damaged();
+  return bytes;
 }
 
 async function parseSeeking(source: ByteSource, length: number, syntax: TransferSyntax): Promise<Element[]> {

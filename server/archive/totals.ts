@@ -1,4 +1,5 @@
 /** Keeps the counts and sizes in study and series rows, so that a list never has to count. */
+import { sql } from 'kysely';
 import type { Db, StoredFileColumns } from '../db/schema.js';
 import type { Place } from './ingest/place.js';
 
@@ -31,7 +32,7 @@ export async function settleSeries(db: Db, seriesId: number): Promise<void> {
   await settleStudy(db, series.study_ref);
 }
 
-async function settleStudy(db: Db, studyId: number): Promise<void> {
+export async function settleStudy(db: Db, studyId: number): Promise<void> {
   const totals = { ...(await instanceTotals(db, 'study_ref', studyId)), ...(await seriesTotals(db, studyId)) };
   if (totals.instance_count > 0) {
     await db.updateTable('studies').set(totals).where('id', '=', studyId).execute();
@@ -55,13 +56,21 @@ async function instanceTotals(
   db: Db,
   parent: 'series_ref' | 'study_ref',
   id: number,
-): Promise<{ instance_count: number; size: number }> {
+): Promise<Record<'instance_count' | 'size' | 'committed_count' | 'offline_count' | 'offline_size', number>> {
   const row = await db
     .selectFrom('instances')
-    .select((eb) => [eb.fn.countAll().as('count'), eb.fn.sum('size').as('size')])
+    .select(({ fn }) => [fn.countAll().as('count'), fn.sum('size').as('size'), fn.sum('offline').as('offline')])
+    .select(sql`sum(size * offline)`.as('offlineSize'))
+    .select(sql`count((select min(device_ref) from commitments where instance_ref = instances.id))`.as('committed'))
     .where(parent, '=', id)
     .executeTakeFirstOrThrow();
-  return { instance_count: Number(row.count), size: Number(row.size) };
+  return {
+    instance_count: Number(row.count),
+    size: Number(row.size),
+    committed_count: Number(row.committed),
+    offline_count: Number(row.offline),
+    offline_size: Number(row.offlineSize),
+  };
 }
 
 async function seriesTotals(db: Db, studyId: number): Promise<{ series_count: number; modalities: string }> {

@@ -11,6 +11,10 @@ interface AddOptions {
   port?: string;
   allow: string;
   description?: string;
+  tls?: boolean;
+  characterSet?: string;
+  commitReport?: string;
+  fetchBy?: string;
 }
 
 export function deviceCommand(): Command {
@@ -24,6 +28,10 @@ export function deviceCommand(): Command {
         .option('--port <port>', 'its DICOM port, unless it accepts no associations')
         .option('--allow <services>', `all, none, or some of ${SERVICES.join(',')}`, 'all')
         .option('--description <text>', 'what and where it is')
+        .option('--tls', 'call it over TLS')
+        .option('--character-set <set>', 'the only one that it reads, such as "ISO_IR 100"')
+        .option('--commit-report <association>', 'where it takes our commitment report: auto, same or new')
+        .option('--fetch-by <service>', 'move or get')
         .action(add),
     )
     .addCommand(archiveCommand('list').description('list the devices').action(list))

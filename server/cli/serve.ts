@@ -27,14 +27,14 @@ async function serve(_options: unknown, command: Command): Promise<void> {
 
 function greeting({ ctx, httpPort, info }: RunningServer, setupSecret: string | undefined): string {
   const host = ['0.0.0.0', '::'].includes(info.host) ? hostname() : info.host;
-  const web = `http://${host.includes(':') ? `[${host}]` : host}:${httpPort}`;
+  const web = `${ctx.settings.https ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${httpPort}`;
   const title = /^[\w.-]+$/.test(info.aeTitle) ? info.aeTitle : `'${info.aeTitle.replaceAll("'", "'\\''")}'`;
   return [
     `Photopeak ${info.version} is running. It is not a certified medical device.`,
     '',
     `  Web       ${web}/`,
     `  DICOMweb  ${web}/dicom-web`,
-    `  DICOM     ${host}, port ${info.dicomPort}, AE title ${info.aeTitle}`,
+    `  DICOM     ${host}, port ${info.dicomPort}${info.dicomTlsPort === null ? '' : ` (TLS: ${info.dicomTlsPort})`}, AE title ${info.aeTitle}`,
     `  Data      ${ctx.settings.data}`,
     '',
     info.loopbackOnly

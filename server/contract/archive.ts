@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { PageQuery } from './common.js';
 
-const DicomDate = z.string().regex(/^\d{8}$/, 'A date is YYYYMMDD');
+export const DicomDate = z.string().regex(/^\d{8}$/, 'A date is YYYYMMDD');
 
 export const StudyQuery = PageQuery.extend({
   /** The starts of words in the patient's name, or the start of a Patient ID or accession number, or a study's UID. */
@@ -34,6 +34,10 @@ export const StudySummary = z.object({
   synthetic: z.boolean(),
   /** It has a conflict that nobody has resolved. */
   conflicted: z.boolean(),
+  /** Another archive has committed every instance. */
+  archived: z.boolean(),
+  /** Some of its files are dropped, and come back when it is opened. */
+  offline: z.boolean(),
 });
 export type StudySummary = z.infer<typeof StudySummary>;
 
@@ -50,7 +54,7 @@ export const SeriesSummary = z.object({
   sopClassName: z.string(),
   imageType: z.array(z.string()),
   frameCount: z.number(),
-  /** Null when the series has no pixels. */
+  /** Null when the series has no pixels, or is offline. */
   thumbnailUrl: z.string().nullable(),
 });
 export type SeriesSummary = z.infer<typeof SeriesSummary>;
@@ -79,6 +83,8 @@ export type Conflict = z.infer<typeof Conflict>;
 export const StudyDetail = StudySummary.extend({
   series: z.array(SeriesSummary),
   conflicts: z.array(Conflict),
+  /** How many of its instances each archive has committed. */
+  commitments: z.array(z.object({ aeTitle: z.string(), count: z.number() })),
   /** Opens this patient's part of the study in OHIF. */
   viewerUrl: z.string(),
 });

@@ -15,6 +15,41 @@ export type Service = z.infer<typeof Service>;
 
 const PORT_RULE = 'A port is a whole number from 1 to 65535';
 
+/** The values of Specific Character Set that a device can be pinned to (PS3.3 C.12.1.1.2). */
+export const CHARACTER_SETS = {
+  'ISO_IR 6': 'ASCII only',
+  'ISO_IR 100': 'Western European',
+  'ISO_IR 101': 'Central European',
+  'ISO_IR 109': 'South European',
+  'ISO_IR 110': 'North European',
+  'ISO_IR 203': 'Western European with the euro sign',
+  'ISO_IR 144': 'Cyrillic',
+  'ISO_IR 127': 'Arabic',
+  'ISO_IR 126': 'Greek',
+  'ISO_IR 138': 'Hebrew',
+  'ISO_IR 148': 'Turkish',
+  'ISO_IR 166': 'Thai',
+  'ISO_IR 13': 'Japanese katakana',
+  '\\ISO 2022 IR 87': 'Japanese kanji',
+  'ISO 2022 IR 13\\ISO 2022 IR 87': 'Japanese katakana and kanji',
+  '\\ISO 2022 IR 87\\ISO 2022 IR 159': 'Japanese with supplementary kanji',
+  '\\ISO 2022 IR 149': 'Korean',
+  '\\ISO 2022 IR 58': 'Simplified Chinese',
+  GB18030: 'Chinese',
+  GBK: 'Chinese (GBK)',
+  'ISO_IR 192': 'Unicode',
+} as const;
+
+const WebUrl = z
+  .string()
+  .trim()
+  .max(1000)
+  .regex(
+    /^(https?:\/\/[^\s/?#@]+(\/[^\s?#]*)?)?$/i,
+    'A DICOMweb address starts with http:// or https://, and holds no password or query',
+  )
+  .refine((url) => url === '' || URL.canParse(url), 'That is not a valid address');
+
 export const DeviceInput = z.object({
   aeTitle: AeTitle,
   /** Where it calls from, and where we call it. */
@@ -32,10 +67,30 @@ export const DeviceInput = z.object({
     .array(Service)
     .max(SERVICES.length)
     .default([...SERVICES]),
+  /** We call it over TLS. */
+  tls: z.boolean().default(false),
+  /** The only one that it reads. Null follows what it declares in each query. */
+  characterSet: z
+    .enum(Object.keys(CHARACTER_SETS) as [keyof typeof CHARACTER_SETS])
+    .nullable()
+    .default(null),
+  /** The association on which it takes our commitment report. `auto` tries the same one, then a new one. */
+  commitReport: z.enum(['auto', 'same', 'new']).default('auto'),
+  fetchBy: z.enum(['move', 'get']).default('move'),
+  /** The root of its DICOMweb service. With one, we search, fetch and send there, and not over DIMSE. */
+  webUrl: WebUrl.default(''),
+  /** With a user the secret is a password, and without one a bearer token. */
+  webUser: z.string().trim().max(200).default(''),
+  /** Never shown again. Left out, it stays as it is, unless the address moves to another server. */
+  webSecret: z
+    .string()
+    .max(4096)
+    .regex(/^\P{Cc}*$/u, 'A secret cannot hold control characters')
+    .optional(),
 });
 export type DeviceInput = z.infer<typeof DeviceInput>;
 
-export const Device = DeviceInput.extend({ id: z.number() });
+export const Device = DeviceInput.omit({ webSecret: true }).extend({ id: z.number(), hasWebSecret: z.boolean() });
 export type Device = z.infer<typeof Device>;
 
 export const ContextRecord = z.object({

@@ -7,6 +7,10 @@ export const Preferences = z.object({
     .array(z.object({ uid: Uid, name: z.string().trim().max(100).default('') }))
     .max(500)
     .default([]),
+  /** Retention drops the files of committed studies, oldest first. Each rule is off while it is null. */
+  dropAfterDays: z.number().int().min(1).max(36_500).nullable().default(null),
+  dropAboveGb: z.number().positive().max(1e9).nullable().default(null),
+  dropBelowFreeGb: z.number().positive().max(1e9).nullable().default(null),
 });
 export type Preferences = z.infer<typeof Preferences>;
 
@@ -20,6 +24,7 @@ export const ServerInfo = z.object({
   aeTitle: z.string(),
   host: z.string(),
   dicomPort: z.number(),
+  dicomTlsPort: z.number().nullable(),
   /** While true, only this machine can connect, and unregistered callers may store. */
   loopbackOnly: z.boolean(),
 });

@@ -2,6 +2,7 @@ import type { Kysely } from 'kysely';
 import { Fault } from '../errors.js';
 import * as access from './migrations/001-access.js';
 import * as archive from './migrations/002-archive.js';
+import * as network from './migrations/003-network.js';
 
 type AnyDb = Kysely<Record<string, Record<string, unknown>>>;
 
@@ -10,7 +11,7 @@ export interface Migration {
 }
 
 /** Append only: a migration's place in this list is its number in every released database. */
-export const MIGRATIONS: readonly Migration[] = [access, archive];
+export const MIGRATIONS: readonly Migration[] = [access, archive, network];
 
 /**
  * Applies what is missing, in one transaction. Kysely's own migrator takes neither a lock nor a transaction on SQLite,

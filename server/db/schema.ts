@@ -1,5 +1,6 @@
 /** The tables as queries see them. Times are ISO 8601 text in UTC, flags are 0 or 1, and JSON is text. */
 import type { Generated, Kysely } from 'kysely';
+import type { JobKind, JobState } from '../contract/jobs.js';
 
 export interface Tables {
   changes: { topic: string; version: number };
@@ -90,6 +91,46 @@ export interface Tables {
     sop_uid: string;
     received_at: string;
   };
+
+  jobs: JobsTable;
+  /** The objects that a job works on, with the content that each had when it was listed. */
+  job_items: {
+    job_ref: number;
+    instance_ref: number;
+    sha256: string;
+    state: 'waiting' | 'done' | 'failed';
+    note: string;
+  };
+  commit_requests: { transaction_uid: string; job_ref: number; asked_at: string };
+  /** Another archive's promise to keep an instance. */
+  commitments: { instance_ref: number; device_ref: number; committed_at: string };
+  routing_rules: { id: Generated<number>; device_ref: number; definition: string };
+}
+
+export interface JobsTable {
+  id: Generated<number>;
+  kind: JobKind;
+  state: JobState;
+  /** Jobs with one lane run one at a time. */
+  lane: string;
+  /** Names the work, so that it can be joined instead of queued twice. */
+  key: string;
+  payload: string;
+  device_ref: number | null;
+  peer: string;
+  study_ref: number | null;
+  study_uid: string;
+  started_by: string;
+  done: number;
+  total: number;
+  message: string;
+  attempts: number;
+  /** When a waiting job is due, and when the lease on a running one ends. */
+  run_at: string;
+  /** The claim under which it runs. */
+  owner: string;
+  created_at: string;
+  updated_at: string;
 }
 
 export interface PatientsTable {
@@ -114,6 +155,10 @@ export interface StudiesTable {
   size: number;
   attributes: string;
   updated_at: string;
+  /** Of its instances: those that another archive has committed, and those whose files are dropped. */
+  committed_count: Generated<number>;
+  offline_count: Generated<number>;
+  offline_size: Generated<number>;
 }
 
 export interface SeriesTable {
@@ -148,6 +193,8 @@ export interface InstancesTable extends StoredFileColumns {
   attributes: string;
   /** A PixelLayout, or null for an object without pixels. */
   pixels: string | null;
+  /** Its file is dropped, and has to be fetched back from an archive that committed it. */
+  offline: Generated<number>;
 }
 
 export type Db = Kysely<Tables>;

@@ -1,7 +1,8 @@
 /** What the retrieving routes share. */
 import { randomUUID } from 'node:crypto';
 import type { Request, Response } from 'express';
-import { requireInstances, type Instance } from '../archive/instances.js';
+import type { Instance } from '../archive/instances.js';
+import { onlineInstances } from '../archive/offline.js';
 import { resourcePath, type Uids } from '../archive/paths.js';
 import { auditReading } from '../archive/trail.js';
 import type { Context } from '../context.js';
@@ -21,7 +22,7 @@ export async function openResource(
   uids: Partial<Uids> = req.params,
 ): Promise<[Instance, ...Instance[]]> {
   const { studyUid, seriesUid, sopInstance } = uids;
-  const instances = await requireInstances(ctx.db, { studyUid, seriesUid, sopInstance });
+  const instances = await onlineInstances(ctx, callerOf(req), { studyUid, seriesUid, sopInstance });
   await auditReading(ctx, callerOf(req), action, instances, action === 'exported' ? 'By DICOMweb' : undefined);
   return instances;
 }

@@ -14,6 +14,9 @@ export const SOP_CLASS = {
   performedStep: '1.2.840.10008.3.1.2.3.3',
 } as const;
 
+/** The one instance of the Storage Commitment Push Model. */
+export const COMMITMENT_INSTANCE = '1.2.840.10008.1.20.1.1';
+
 const NAMES = new Map<string, string>([
   [SOP_CLASS.verification, 'Verification'],
   [SOP_CLASS.commitment, 'Storage Commitment Push Model'],

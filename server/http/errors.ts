@@ -18,6 +18,7 @@ const STATUS: Record<FaultCode, number> = {
   mismatch: 422,
   'rate-limited': 429,
   damaged: 500,
+  refused: 502,
   unavailable: 503,
   'out-of-space': 507,
 };

@@ -1,4 +1,6 @@
 import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import type { TlsFiles } from '../tls.js';
 
 export interface HttpListener {
   server: Server;
@@ -8,14 +10,10 @@ export interface HttpListener {
 
 const SILENCE_MS = 5 * 60_000;
 
-export function createHttpListener(site: RequestListener): HttpListener {
+export function createHttpListener(site: RequestListener, tls?: TlsFiles): HttpListener {
   // An upload may take as long as it needs, so long as it keeps moving.
-  const server = createServer({
-    requestTimeout: 0,
-    headersTimeout: 60_000,
-    maxHeaderSize: 64 * 1024,
-    keepAliveTimeout: 65_000,
-  });
+  const options = { requestTimeout: 0, headersTimeout: 60_000, maxHeaderSize: 64 * 1024, keepAliveTimeout: 65_000 };
+  const server: Server = tls ? createSecureServer({ ...options, cert: tls.cert, key: tls.key }) : createServer(options);
   server.timeout = SILENCE_MS;
   const underWay = new Set<ServerResponse>();
   let whenQuiet: (() => void) | undefined;

@@ -5,14 +5,16 @@ import { apiRouter } from '../api/router.js';
 import { allRoutes } from '../api/routes/index.js';
 import type { Context } from '../context.js';
 import type { ServerInfo } from '../contract/preferences.js';
-import { dicomWebRouter } from '../dicomweb/router.js';
+import { dicomWebRouter, neverCached } from '../dicomweb/router.js';
+import { retrieveByUri } from '../dicomweb/uri.js';
 import { asFault, messageOf } from '../errors.js';
-import { authenticate, identify } from './auth.js';
+import { authenticate, identify, requireRole } from './auth.js';
 import { refuseCrossSite } from './csrf.js';
 import { errorHandler } from './errors.js';
 import { staticSites } from './static.js';
 
 export function createSite(ctx: Context, info: () => ServerInfo): Express {
+  const wadoUri: RequestHandler = (req, res) => retrieveByUri(ctx, req, res);
   const guards = [refuseCrossSite(), authenticate(ctx), drainUnread];
   return (
     express()
@@ -27,6 +29,7 @@ export function createSite(ctx: Context, info: () => ServerInfo): Express {
       )
       .get('/healthz', health(ctx))
       .use('/dicom-web', guards, dicomWebRouter(ctx))
+      .get('/wado', guards, requireRole('viewer'), neverCached, wadoUri)
       .use('/api', guards, apiRouter(ctx, allRoutes(info)))
       .use(staticSites({ isSignedIn: async (req) => (await identify(ctx, req)) !== undefined }))
       .use(errorHandler(ctx.log))

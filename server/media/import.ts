@@ -55,7 +55,7 @@ export async function importFile(ctx: Context, sender: Actor, location: Buffer):
   const path = String(location);
   const file = createReadStream(location, { highWaterMark: MB });
   try {
-    return { path, ingested: await ingest(ctx, { bytes: file, sender, mayBeForeign: true }) };
+    return { path, ingested: await ingest(ctx, { bytes: file, sender, mayBeForeign: true, fileName: path }) };
   } catch (error) {
     if (error === file.errored) return { path, reason: causeOf(error), unread: true };
     if (!(error instanceof Fault) || !FILE_FAULTS.includes(error.code)) throw asFault(error) ?? error;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, readdir, rename, rm, stat, type FileHandle } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, open, readdir, rename, rm, stat, statfs, type FileHandle } from 'node:fs/promises';
+import { dirname, join, relative } from 'node:path';
 import { Fault, errorCode } from '../errors.js';
 import type { ObjectReader, ObjectStore, PendingObject } from './object-store.js';
 
@@ -10,7 +10,9 @@ const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 /** Objects as plain files. Each is written under `incoming/`, synced, and then renamed, so none is ever seen in part. */
 export async function openFolderStore(root: string): Promise<ObjectStore> {
   const incoming = join(root, 'incoming');
-  await mkdir(incoming, { recursive: true });
+  // Patients' data is for this user alone.
+  const created = await mkdir(incoming, { recursive: true, mode: 0o700 });
+  if (created) await makeDurableFolder(dirname(created), relative(dirname(created), incoming));
   await removeAbandoned(incoming);
   let lastFolder: string | undefined;
 
@@ -18,9 +20,13 @@ export async function openFolderStore(root: string): Promise<ObjectStore> {
     const path = join(root, key);
     const folder = dirname(path);
     if (folder !== lastFolder) await makeDurableFolder(root, dirname(key));
-    lastFolder = undefined;
-    await rename(from, path);
     lastFolder = folder;
+    await rename(from, path).catch(async (error: unknown) => {
+      // Someone has tidied the empty folder away.
+      if (errorCode(error) !== 'ENOENT') throw error;
+      await makeDurableFolder(root, dirname(key));
+      await rename(from, path);
+    });
     await syncFolder(folder);
   }
 
@@ -44,6 +50,8 @@ export async function openFolderStore(root: string): Promise<ObjectStore> {
     begin,
     open: (key) => openReader(root, key),
     remove: (key) => rm(join(root, key), { force: true }),
+    tidy: () => removeAbandoned(incoming),
+    freeBytes: () => statfs(root).then(({ bavail, bsize }) => bavail * bsize),
     async check() {
       const probe = await begin();
       await probe.write([Buffer.alloc(1)]).finally(() => probe.discard());

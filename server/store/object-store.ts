@@ -9,6 +9,10 @@ export interface ObjectStore {
   remove(key: string): Promise<void>;
   /** Fails if objects cannot be written now. */
   check(): Promise<void>;
+  /** Removes what a crash has left half written. */
+  tidy(): Promise<void>;
+  /** Undefined for a store that has no fixed size. */
+  freeBytes(): Promise<number | undefined>;
 }
 
 export interface PendingObject {

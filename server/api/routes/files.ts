@@ -1,6 +1,7 @@
 import { exportAsStored, exportFile } from '../../archive/export.js';
 import { ingest } from '../../archive/ingest/index.js';
-import { requireInstances, type Selection } from '../../archive/instances.js';
+import type { Selection } from '../../archive/instances.js';
+import { onlineInstances } from '../../archive/offline.js';
 import { auditReading } from '../../archive/trail.js';
 import { findVersion } from '../../archive/versions.js';
 import { UploadQuery, UploadResult } from '../../contract/archive.js';
@@ -21,8 +22,13 @@ export const fileRoutes: Route[] = [
     query: UploadQuery,
     consumes: DICOM,
     response: UploadResult,
-    async handle({ ctx, caller, req }) {
-      const { outcome, studyId, conflicted } = await ingest(ctx, { bytes: req, sender: caller, mayBeForeign: true });
+    async handle({ ctx, caller, query, req }) {
+      const { outcome, studyId, conflicted } = await ingest(ctx, {
+        bytes: req,
+        sender: caller,
+        mayBeForeign: true,
+        fileName: query.name,
+      });
       return { outcome, studyId, conflicted };
     },
   }),
@@ -36,7 +42,7 @@ export const fileRoutes: Route[] = [
     params: IdParams,
     produces: DICOM,
     async handle({ ctx, caller, params, res }) {
-      const [instance] = await requireInstances(ctx.db, { instanceId: params.id });
+      const [instance] = await onlineInstances(ctx, caller, { instanceId: params.id });
       await auditReading(ctx, caller, 'exported', [instance], `Downloaded instance ${instance.sopInstance}`);
       await sendStream(res, attachment(DICOM, `${instance.sopInstance}.dcm`), exportFile(ctx, instance));
     },
@@ -75,7 +81,7 @@ function zipRoute(path: string, what: string, select: (id: number) => Selection)
     params: IdParams,
     produces: ZIP,
     async handle({ ctx, caller, params, res }) {
-      const instances = await requireInstances(ctx.db, select(params.id));
+      const instances = await onlineInstances(ctx, caller, select(params.id));
       const detail = what === 'study' ? 'Downloaded the study' : `Downloaded series ${instances[0].seriesUid}`;
       await auditReading(ctx, caller, 'exported', instances, detail);
       const name = `${instances[0].patientId.slice(0, 64) || 'no-id'}-${what}-${params.id}.zip`;

@@ -5,6 +5,10 @@ import { auditRoutes } from './audit.js';
 import { deviceRoutes } from './devices.js';
 import { eventRoutes } from './events.js';
 import { fileRoutes } from './files.js';
+import { jobRoutes } from './jobs.js';
+import { peerRoutes } from './peers.js';
+import { retentionRoutes } from './retention.js';
+import { routingRoutes } from './routing.js';
 import { serverRoutes } from './server.js';
 import { sessionRoutes } from './session.js';
 import { studyRoutes } from './studies.js';
@@ -18,6 +22,10 @@ export function allRoutes(info: () => ServerInfo): Route[] {
     fileRoutes,
     attentionRoutes,
     deviceRoutes,
+    peerRoutes,
+    jobRoutes,
+    routingRoutes,
+    retentionRoutes,
     serverRoutes(info),
     userRoutes,
     tokenRoutes,

@@ -3,11 +3,12 @@ import { auditOnce } from '../../access/audit.js';
 import { listInstances } from '../../archive/browse/series.js';
 import { getStudy, listStudies } from '../../archive/browse/studies.js';
 import { listTags } from '../../archive/browse/tags.js';
-import { requireInstances } from '../../archive/instances.js';
-import { removeObjects, type Part } from '../../archive/remove.js';
+import { onlineInstances } from '../../archive/offline.js';
+import { removeObjects } from '../../archive/remove.js';
 import { auditReading } from '../../archive/trail.js';
 import { InstanceSummary, StudyDetail, StudyQuery, StudySummary, TagRow } from '../../contract/archive.js';
 import { IdParams, PageQuery, pageOf } from '../../contract/common.js';
+import type { Part } from '../../contract/network.js';
 import { route, type Route } from '../route.js';
 
 export const studyRoutes: Route[] = [
@@ -54,7 +55,7 @@ export const studyRoutes: Route[] = [
     params: IdParams,
     response: z.array(TagRow),
     async handle({ ctx, caller, params }) {
-      const [instance] = await requireInstances(ctx.db, { instanceId: params.id });
+      const [instance] = await onlineInstances(ctx, caller, { instanceId: params.id });
       await auditReading(ctx, caller, 'viewed', [instance]);
       return listTags(ctx, instance);
     },

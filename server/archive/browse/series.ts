@@ -21,7 +21,7 @@ export async function listSeries(db: Db, study: { id: number; uid: string }): Pr
   for (const { id, uid, modality, instance_count: instanceCount, attributes } of rows) {
     const middle = await db
       .selectFrom('instances')
-      .select(['uid', 'sop_class', 'attributes', 'pixels', 'sha256'])
+      .select(['uid', 'sop_class', 'attributes', 'pixels', 'sha256', 'offline'])
       .where('series_ref', '=', id)
       .orderBy('number')
       .orderBy('id')
@@ -92,6 +92,9 @@ export async function listInstances(db: Db, seriesId: number, page: PageQuery): 
 }
 
 /** The address changes with the object's content, so an open page shows a new version. */
-function pictureUrl(start: string, { pixels, sha256 }: { pixels: string | null; sha256: string }): string | null {
-  return pixels === null ? null : `/dicom-web${start}v=${sha256.slice(0, 8)}`;
+function pictureUrl(
+  start: string,
+  { pixels, sha256, offline }: { pixels: string | null; sha256: string; offline: number },
+): string | null {
+  return pixels === null || offline ? null : `/dicom-web${start}v=${sha256.slice(0, 8)}`;
 }

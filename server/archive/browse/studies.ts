@@ -7,6 +7,7 @@ import type { Db } from '../../db/schema.js';
 import { getString, type Dataset } from '../../dicom/dataset.js';
 import { nameWords } from '../../dicom/match/names.js';
 import { Fault } from '../../errors.js';
+import { commitmentsOf } from '../commitments.js';
 import { listConflicts } from '../conflicts.js';
 import { parseAttributes } from '../levels.js';
 import { hasModality, hasNameWord, startsWith, studiedBetween, type Condition } from '../search/narrow.js';
@@ -40,6 +41,7 @@ export async function getStudy(ctx: Context, id: number): Promise<StudyDetail> {
     ...study,
     series,
     conflicts: conflicts.items,
+    commitments: await commitmentsOf(ctx.db, id),
     viewerUrl: `/viewer/viewer?StudyInstanceUIDs=${encodeURIComponent(study.uid)}${only}`,
   };
 }
@@ -85,6 +87,8 @@ async function readSummaries(
       receivedAt: row.updated_at,
       synthetic: getString(study, 'SyntheticData') === 'YES',
       conflicted: row.conflict !== null,
+      archived: row.committed_count === row.instance_count,
+      offline: row.offline_count > 0,
     };
   });
 }

@@ -14,6 +14,8 @@ export interface Arrival {
   studyUid?: string;
   /** It is one of a folder's files, which need not be DICOM at all. If it is not, it is refused but not set aside. */
   mayBeForeign?: boolean;
+  /** Shown with the object if it is set aside. */
+  fileName?: string;
 }
 
 export interface Ingested {

@@ -21,7 +21,7 @@ export async function ingest(ctx: Context, arrival: Arrival): Promise<Ingested> 
   try {
     const entry = examine(spooled, arrival);
     if (entry instanceof Fault) {
-      await setAside(ctx, spooled, entry.message, arrival.sender.name);
+      await setAside(ctx, spooled, entry.message, [arrival.sender.name, arrival.fileName].filter(Boolean).join(': '));
       throw new Refusal(entry, spooled.sopClass, spooled.sopInstance);
     }
     if (arrival.studyUid !== undefined && arrival.studyUid !== entry.studyUid) {
@@ -63,6 +63,7 @@ async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arriv
   if (
     current?.sha256 === spooled.sha256 &&
     current.transfer_syntax === spooled.syntax.uid &&
+    !current.offline &&
     (await isIntact(ctx, current))
   ) {
     await spooled.pending.discard();
@@ -79,7 +80,7 @@ async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arriv
     received_at: new Date().toISOString(),
   };
   // The file comes first: a crash between the two leaves a spare file, never an entry without one.
-  const { spareKey, ...placed } = await spooled.pending
+  const { spareKey, routed, ...placed } = await spooled.pending
     .commit(file.object_key)
     .then(() => ctx.db.transaction().execute((db) => recordObject(db, entry, file, arrival.sender)))
     .catch(async (error: unknown) => {
@@ -89,6 +90,7 @@ async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arriv
   if (spareKey)
     await ctx.store.remove(spareKey).catch((error: unknown) => ctx.log.warn({ err: error }, 'A spare file was left'));
   ctx.changes.announce('studies');
+  if (routed) ctx.changes.announce('jobs');
   if (placed.conflicted) ctx.changes.announce('conflicts');
   return placed;
 }

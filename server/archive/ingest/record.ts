@@ -4,20 +4,23 @@ import { audit, type Actor } from '../../access/audit.js';
 import type { Db, InstancesTable, StoredFileColumns } from '../../db/schema.js';
 import { getString } from '../../dicom/dataset.js';
 import { writeJson } from '../../dicom/write/json.js';
+import { routeArrival } from '../../workflow/routing.js';
+import { isCommittedBy } from '../commitments.js';
 import { raiseConflicts } from '../conflicts.js';
+import { inBatches } from '../instances.js';
 import { summaryOf } from '../levels.js';
 import { addToTotals, settleSeries } from '../totals.js';
 import type { Ingested } from './arrival.js';
 import type { Entry } from './entry.js';
-import { ordinalOf, placeObject } from './place.js';
-
-const FRAME_ROWS_AT_ONCE = 500;
+import { ordinalOf, placeObject, type Place } from './place.js';
 
 type Current = Selectable<InstancesTable> & { patient_id: string };
 
 export interface Recorded extends Pick<Ingested, 'outcome' | 'instanceId' | 'studyId' | 'conflicted'> {
   /** A file with the same content that the index no longer points to. */
   spareKey?: string;
+  /** A routing rule has queued it. */
+  routed?: boolean;
 }
 
 /** The object that is served under an entry's three UIDs. */
@@ -37,22 +40,11 @@ export function findCurrent(db: Db, entry: Entry): Promise<Current | undefined> 
 
 export async function recordObject(db: Db, entry: Entry, file: StoredFileColumns, sender: Actor): Promise<Recorded> {
   const current = await findCurrent(db, entry);
-  if (current?.sha256 === file.sha256 && current.transfer_syntax === file.transfer_syntax) {
-    const { object_key, size, dataset_offset } = file;
-    await db.updateTable('instances').set({ object_key, size, dataset_offset }).where('id', '=', current.id).execute();
-    await settleSeries(db, current.series_ref);
-    return {
-      outcome: 'duplicate',
-      instanceId: current.id,
-      studyId: current.study_ref,
-      conflicted: false,
-      spareKey: current.object_key,
-    };
-  }
+  if (current?.sha256 === file.sha256 && current.transfer_syntax === file.transfer_syntax)
+    return takeCopy(db, current, file);
 
   const place = await placeObject(db, entry, { overwrite: current !== undefined, receivedAt: file.received_at });
   const conflicted = await raiseConflicts(db, entry, place);
-  const trail = { patientId: getString(entry.metadata, 'PatientID'), studyUid: entry.studyUid };
   const row = {
     ...file,
     study_ref: place.studyId,
@@ -62,23 +54,74 @@ export async function recordObject(db: Db, entry: Entry, file: StoredFileColumns
     number: ordinalOf(entry.metadata, 'InstanceNumber'),
     attributes: JSON.stringify(summaryOf(entry.metadata, 'IMAGE')),
     pixels: entry.pixels ? JSON.stringify(entry.pixels.layout) : null,
+    offline: 0,
   };
-  if (!current) {
-    const { id } = await db.insertInto('instances').values(row).returning('id').executeTakeFirstOrThrow();
-    await writeDetails(db, id, entry);
-    await addToTotals(db, place, file);
-    if (place.seriesChanged)
-      await audit(db, sender, { action: 'stored', detail: `Series ${entry.seriesUid}`, ...trail });
-    return { outcome: 'stored', instanceId: id, studyId: place.studyId, conflicted };
-  }
+  const { outcome, instanceId } = current ? await replace(db, current, row) : await add(db, place, row);
+  await writeDetails(db, instanceId, entry);
 
-  await keepAsVersion(db, current, file.received_at);
+  const trail = { patientId: getString(entry.metadata, 'PatientID'), studyUid: entry.studyUid };
+  if (outcome === 'replaced')
+    await audit(db, sender, { action: 'changed', detail: `New version of instance ${entry.sopInstance}`, ...trail });
+  else if (place.seriesChanged)
+    await audit(db, sender, { action: 'stored', detail: `Series ${entry.seriesUid}`, ...trail });
+  const arrived = {
+    id: instanceId,
+    sha256: file.sha256,
+    studyId: place.studyId,
+    ...trail,
+    metadata: entry.metadata,
+    sender: sender.name,
+  };
+  const routed = outcome !== 'duplicate' && (await routeArrival(db, arrived, outcome === 'replaced'));
+  return { outcome, instanceId, studyId: place.studyId, conflicted, routed };
+}
+
+type Row = Omit<Selectable<InstancesTable>, 'id'>;
+type Written = Pick<Recorded, 'outcome' | 'instanceId'>;
+
+/** The same content again takes the place of a file that is damaged or dropped. */
+async function takeCopy(
+  db: Db,
+  current: Current,
+  { object_key, size, dataset_offset, received_at }: StoredFileColumns,
+): Promise<Recorded> {
+  await db
+    .updateTable('instances')
+    .set({ object_key, size, dataset_offset, offline: 0 })
+    .where('id', '=', current.id)
+    .execute();
+  if (current.offline) await markArrival(db, current.study_ref, received_at);
+  await settleSeries(db, current.series_ref);
+  return {
+    outcome: 'duplicate',
+    instanceId: current.id,
+    studyId: current.study_ref,
+    conflicted: false,
+    spareKey: current.object_key,
+  };
+}
+
+async function add(db: Db, place: Place, row: Row): Promise<Written> {
+  const { id } = await db.insertInto('instances').values(row).returning('id').executeTakeFirstOrThrow();
+  await addToTotals(db, place, row);
+  return { outcome: 'stored', instanceId: id };
+}
+
+/** An archive may give back what we dropped in another encoding. That is the same object, and is still committed. */
+async function replace(db: Db, current: Current, row: Row): Promise<Written> {
+  const returned = current.offline === 1 && (await isCommittedBy(db, current.id, row.source));
+  if (!current.offline) await keepAsVersion(db, current, row.received_at);
+  if (!returned) await db.deleteFrom('commitments').where('instance_ref', '=', current.id).execute();
+  await db.deleteFrom('instance_details').where('instance_ref', '=', current.id).execute();
+  await db.deleteFrom('frames').where('instance_ref', '=', current.id).execute();
   await db.updateTable('instances').set(row).where('id', '=', current.id).execute();
-  await writeDetails(db, current.id, entry);
-  await db.updateTable('studies').set({ updated_at: file.received_at }).where('id', '=', place.studyId).execute();
-  for (const seriesId of new Set([place.seriesId, current.series_ref])) await settleSeries(db, seriesId);
-  await audit(db, sender, { action: 'changed', detail: `New version of instance ${entry.sopInstance}`, ...trail });
-  return { outcome: 'replaced', instanceId: current.id, studyId: place.studyId, conflicted };
+  await markArrival(db, row.study_ref, row.received_at);
+  for (const seriesId of new Set([row.series_ref, current.series_ref])) await settleSeries(db, seriesId);
+  return { outcome: returned ? 'duplicate' : 'replaced', instanceId: current.id };
+}
+
+async function markArrival(db: Db, studyId: number, at: string): Promise<void> {
+  await db.updateTable('studies').set({ updated_at: at }).where('id', '=', studyId).execute();
 }
 
 async function keepAsVersion(db: Db, current: Current, replacedAt: string): Promise<void> {
@@ -88,8 +131,6 @@ async function keepAsVersion(db: Db, current: Current, replacedAt: string): Prom
     .insertInto('instance_versions')
     .values({ ...file, instance_ref: current.id, patient_id, replaced_at: replacedAt })
     .execute();
-  await db.deleteFrom('instance_details').where('instance_ref', '=', current.id).execute();
-  await db.deleteFrom('frames').where('instance_ref', '=', current.id).execute();
 }
 
 async function writeDetails(db: Db, instanceId: number, { metadata, bulk, pixels }: Entry): Promise<void> {
@@ -102,10 +143,5 @@ async function writeDetails(db: Db, instanceId: number, { metadata, bulk, pixels
     number: index + 1,
     extents: JSON.stringify(extents),
   }));
-  for (let at = 0; at < rows.length; at += FRAME_ROWS_AT_ONCE) {
-    await db
-      .insertInto('frames')
-      .values(rows.slice(at, at + FRAME_ROWS_AT_ONCE))
-      .execute();
-  }
+  for (const batch of inBatches(rows)) await db.insertInto('frames').values(batch).execute();
 }

@@ -28,6 +28,8 @@ interface Row {
   series?: string;
   series_instances?: number;
   instance?: string;
+  offline_count?: number;
+  offline?: number;
 }
 
 const FIRST_BATCH = 128;
@@ -39,7 +41,7 @@ const PLANS = [
   {
     join: 'join studies on studies.patient_ref = patients.id',
     columns:
-      'studies.id as study_ref, studies.attributes as study, modalities, series_count, studies.instance_count as study_instances',
+      'studies.id as study_ref, studies.attributes as study, modalities, offline_count, series_count, studies.instance_count as study_instances',
     order: ['studies.studied_at', 'studies.id'],
     newestFirst: true,
   },
@@ -50,7 +52,7 @@ const PLANS = [
   },
   {
     join: 'join instances on instances.series_ref = series.id',
-    columns: 'instances.attributes as instance',
+    columns: 'instances.attributes as instance, offline',
     order: ['instances.series_ref', 'instances.number', 'instances.id'],
   },
 ];
@@ -89,7 +91,8 @@ function toCandidate(row: Row): Candidate {
     NumberOfStudyRelatedSeries: row.series_count,
     NumberOfStudyRelatedInstances: row.study_instances,
     NumberOfSeriesRelatedInstances: row.series_instances,
-    InstanceAvailability: row.study && 'ONLINE',
+    // What is dropped comes back unaided, and PS3.3 C.4.23.1.1 calls that nearline.
+    InstanceAvailability: row.study && ((row.offline ?? row.offline_count) ? 'NEARLINE' : 'ONLINE'),
   });
   return {
     id: row.id,

@@ -55,7 +55,11 @@ export async function addCountedAttributes(
 }
 
 /** The full metadata of each object under a candidate, one at a time, since the first is usually enough. */
-export async function* objectsUnder(db: Db, level: Level, id: number): AsyncGenerator<Dataset> {
+export async function* objectsUnder(
+  db: Db,
+  level: Level,
+  id: number,
+): AsyncGenerator<[instanceId: number, metadata: Dataset]> {
   for (let after = 0; ;) {
     const next = db
       .selectFrom('instances')
@@ -71,7 +75,7 @@ export async function* objectsUnder(db: Db, level: Level, id: number): AsyncGene
       .where('instance_ref', '=', next)
       .executeTakeFirst();
     if (!row) return;
-    yield parseAttributes(row.metadata);
+    yield [row.instance_ref, parseAttributes(row.metadata)];
     if (level === 'IMAGE') return;
     after = row.instance_ref;
     await setImmediate();

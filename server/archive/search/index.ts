@@ -1,6 +1,6 @@
 /** Searches the index at any level. It opens no object file. */
 import type { Db } from '../../db/schema.js';
-import { pick, type Dataset } from '../../dicom/dataset.js';
+import { isEmpty, pick, type Dataset } from '../../dicom/dataset.js';
 import { isPrivateCreator, tagOf, type Tag } from '../../dicom/dictionary.js';
 import { compileMatcher, isMatchingKey, type MatchOptions, type Matcher } from '../../dicom/match/index.js';
 import { depthOf, depthOfTag, type Level } from '../levels.js';
@@ -24,6 +24,8 @@ export interface Match {
   id: number;
   /** At least whatever is known of the keys. */
   attributes: Dataset;
+  /** The object that gave the attributes which the rows do not hold. */
+  instanceId?: number;
 }
 
 /** Keys that each door answers for itself. */
@@ -54,10 +56,8 @@ export async function* search(
     if (signal?.aborted) return;
     await addCountedAttributes(db, keys, candidate);
     if (!matchesRow(candidate.attributes)) continue;
-    const attributes = needsObject
-      ? await withMatchingObject(db, level, candidate, matchesObject, narrows)
-      : candidate.attributes;
-    if (attributes && toSkip-- <= 0) yield { id: candidate.id, attributes };
+    const match = needsObject ? await withMatchingObject(db, level, candidate, matchesObject, narrows) : candidate;
+    if (match && toSkip-- <= 0) yield match;
   }
 }
 
@@ -67,11 +67,19 @@ async function withMatchingObject(
   candidate: Candidate,
   matches: Matcher,
   narrows: (tag: Tag) => boolean,
-): Promise<Dataset | undefined> {
-  for await (const object of objectsUnder(db, level, candidate.id)) {
+): Promise<Match | undefined> {
+  for await (const [instanceId, object] of objectsUnder(db, level, candidate.id)) {
     if (!matches(object)) continue;
     const applies = (tag: Tag): boolean => (depthOfTag(tag) ?? 0) <= depthOf(level) || narrows(tag);
-    return { ...pick(object, Object.keys(object).filter(applies)), ...candidate.attributes };
+    // An image's own weight or frame of reference goes before the one that stands for its study or series.
+    const isOwn = (tag: Tag): boolean => level === 'IMAGE' && depthOfTag(tag) !== 0 && !isEmpty(object[tag]);
+    const tags = Object.keys(object);
+    const attributes = {
+      ...pick(object, tags.filter(applies)),
+      ...candidate.attributes,
+      ...pick(object, tags.filter(isOwn)),
+    };
+    return { id: candidate.id, instanceId, attributes };
   }
   return undefined;
 }

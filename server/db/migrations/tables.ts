@@ -41,6 +41,14 @@ export async function createIndex(
   await (unique ? index.unique() : index).execute();
 }
 
+/** A whole number that starts at 0, in rows old and new. */
+export async function addCounter(db: Kysely<unknown>, table: string, name: string): Promise<void> {
+  await db.schema
+    .alterTable(table)
+    .addColumn(name, 'bigint', (column) => column.notNull().defaultTo(0))
+    .execute();
+}
+
 function typeOf(kind: Column): Plain {
   if (kind === 'id') return 'integer';
   return kind.startsWith('->') ? 'bigint' : (kind.replace('?', '') as Plain);

@@ -1,16 +1,23 @@
-import { asFault } from '../../errors.js';
 import { noteFailure, type Story } from '../history.js';
-import { LinkClosed, ProtocolError } from '../link/association.js';
-import { STATUS, errorComment, hexStatus, statusOf } from '../status.js';
+import { refusalFor } from '../refusal.js';
+import { STATUS, errorComment, hexStatus } from '../status.js';
 import type { Call, Provider } from './provider.js';
 
 /** Hands a request to its provider, and turns any failure into a status with an Error Comment. */
-export async function dispatch(call: Call, provider: Provider | undefined, story: Story): Promise<void> {
+export async function dispatch(
+  call: Omit<Call, 'refuse'>,
+  provider: Provider | undefined,
+  story: Story,
+): Promise<void> {
   const { ctx, caller, request } = call;
-  const refuse = (status: number, reason: string): Promise<void> => {
+  const refuse: Call['refuse'] = (status, reason, fields, data) => {
     noteFailure(story, `${request.operation ?? 'Unknown command'}: ${hexStatus(status)}, ${reason}`);
-    ctx.log.warn({ caller: caller.name, operation: request.operation, status: hexStatus(status) }, reason);
-    return request.respond(status, { ErrorComment: errorComment(reason) });
+    // The reason why a retrieval failed may quote another system, whose words could name a patient.
+    ctx.log.warn(
+      { caller: caller.name, operation: request.operation, status: hexStatus(status) },
+      fields ? 'Not every object was sent' : reason,
+    );
+    return request.respond(status, { ...fields, ErrorComment: errorComment(reason) }, data);
   };
 
   story.requestCount++;
@@ -18,15 +25,12 @@ export async function dispatch(call: Call, provider: Provider | undefined, story
   if (!handler) return refuse(STATUS.unrecognisedOperation, 'This SOP class has no such operation');
   if (request.sopClass !== request.context.sopClass)
     return refuse(STATUS.classNotSupported, 'The SOP class is not that of the presentation context');
+  if (request.operation === 'C-STORE' && !request.context.weProvide)
+    return refuse(STATUS.notAuthorised, 'This context was accepted only for retrieving');
   try {
-    await handler(call);
+    await handler({ ...call, refuse });
   } catch (error) {
-    if (error instanceof LinkClosed || error instanceof ProtocolError) throw error;
-    const fault = asFault(error);
-    if (!fault) ctx.log.error({ err: error }, 'A DICOM request failed unexpectedly');
-    await refuse(
-      statusOf(fault?.code, request.operation),
-      fault?.message ?? 'Internal error; see the log of the archive',
-    );
+    const { status, reason } = refusalFor(error, request, ctx.log);
+    await refuse(status, reason);
   }
 }

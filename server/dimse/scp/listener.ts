@@ -1,37 +1,44 @@
 /** Takes connections from DICOM devices and sees each association through. */
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer as createTlsServer } from 'node:tls';
 import { identifyCaller } from '../../access/callers.js';
 import { isLoopback, plainAddress } from '../../access/hosts.js';
 import type { Context } from '../../context.js';
+import { errorCode } from '../../errors.js';
+import type { JobRunner } from '../../jobs/runner.js';
 import { saveStory, startStory, type Story } from '../history.js';
 import { acceptProposal, awaitProposal, rejectProposal } from '../link/accept.js';
 import { LinkClosed } from '../link/association.js';
 import { Connection } from '../link/connection.js';
-import type { Link } from '../link/link.js';
+import { RELEASED, type Link } from '../link/link.js';
+import { describeNetworkError } from '../scu/associate.js';
 import { dispatch } from './dispatch.js';
 import { contextRecords, negotiate } from './negotiate.js';
 import { currentProviders } from './providers.js';
 
 export interface DicomListener {
   server: Server;
+  tlsServer: Server | undefined;
   /** Takes no more callers, and lets busy associations go on for up to this long. */
   stop(graceMs: number): Promise<void>;
 }
 
+const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelay: 60_000 };
 const STOPPING = 'The server is stopping';
 /** While stopping, an association that asks nothing for this long is taken to be finished. */
 const QUIET_MS = 500;
 
-export function createDicomListener(ctx: Context): DicomListener {
+export function createDicomListener(ctx: Context, jobs: JobRunner): DicomListener {
   const { aeTitle, maxAssociations, associationTimeout, idleTimeout } = ctx.settings;
   const sessions = new Map<Connection, { story: Story; done: Promise<void> }>();
   const links = new Map<Connection, Link>();
   let loopbackOnly = false;
-  const server = createServer({ keepAlive: true, keepAliveInitialDelay: 60_000 }, take);
+  const server = createServer(KEEP_ALIVE, take);
+  const tlsServer = ctx.settings.dicomTlsPort === undefined ? undefined : secureServer(ctx, take);
   server.on('listening', () => (loopbackOnly = isLoopback((server.address() as AddressInfo).address)));
   // There is room beyond the limit, so that a caller past it is told why.
-  server.maxConnections = maxAssociations + 256;
+  for (const each of [server, tlsServer]) if (each) each.maxConnections = maxAssociations + 256;
 
   function take(socket: Socket): void {
     const connection = new Connection(socket, associationTimeout * 1000);
@@ -63,18 +70,22 @@ export function createDicomListener(ctx: Context): DicomListener {
     const link = acceptProposal(connection, proposal, decision.answers, {
       idleMs: idleTimeout * 1000,
       onRequest: (request, link) =>
-        dispatch({ ctx, caller, request, link }, providerOf(request.context.sopClass), story),
+        dispatch({ ctx, jobs, caller, request, link }, providerOf(request.context.sopClass), story),
     });
     links.set(connection, link);
     await link.ended;
   }
 
   async function finish(connection: Connection, story: Story): Promise<void> {
-    links.delete(connection);
+    const accepted = links.delete(connection);
     story.ending = connection.ending ?? '';
     const { peerTitle: caller, peerHost: address, requestCount: requests, refusal, ending } = story;
     if (refusal) ctx.log.warn({ caller, address }, `Refused: ${refusal}`);
-    else ctx.log.debug({ caller, address, requests }, ending);
+    else
+      ctx.log[accepted && ending !== RELEASED && ending !== STOPPING ? 'warn' : 'debug'](
+        { caller, address, requests },
+        ending,
+      );
     // A port check connects and says nothing.
     if (connection.socket.bytesRead > 0) await saveStory(ctx, story);
     sessions.delete(connection);
@@ -82,6 +93,7 @@ export function createDicomListener(ctx: Context): DicomListener {
 
   async function stop(graceMs: number): Promise<void> {
     server.close();
+    tlsServer?.close();
     const deadline = Date.now() + graceMs;
     while (sessions.size > 0) {
       const counts = new Map([...sessions].map(([connection, { story }]) => [connection, story.requestCount]));
@@ -93,5 +105,30 @@ export function createDicomListener(ctx: Context): DicomListener {
     }
   }
 
-  return { server, stop };
+  return { server, tlsServer, stop };
+}
+
+/** With certificates to trust, a caller has to show one of them. */
+function secureServer(ctx: Context, take: (socket: Socket) => void): Server {
+  const handshakeTimeout = ctx.settings.associationTimeout * 1000;
+  const requestCert = ctx.tls.ca !== undefined;
+  // Node would turn an untrusted caller away without saying who it was.
+  const server = createTlsServer(
+    { ...KEEP_ALIVE, ...ctx.tls, handshakeTimeout, requestCert, rejectUnauthorized: false },
+    (socket) => {
+      if (socket.authorized || !requestCert) return take(socket);
+      refuse(socket, `It showed no certificate that --tls-ca trusts (${String(socket.authorizationError)})`);
+    },
+  );
+  function refuse(socket: Socket, refusal: string): void {
+    const address = plainAddress(socket.remoteAddress);
+    socket.destroy();
+    ctx.log.warn({ address }, `Refused: ${refusal}`);
+    void saveStory(ctx, { ...startStory('in', address), refusal, ending: 'No TLS session' });
+  }
+  return server.on('tlsClientError', (error, socket) => {
+    // A port check connects and hangs up.
+    if (errorCode(error) !== 'ECONNRESET')
+      refuse(socket, `It could not set up TLS; check that the device uses it (${describeNetworkError(error)})`);
+  });
 }

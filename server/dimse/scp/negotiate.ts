@@ -1,10 +1,13 @@
 /** Our answer to a proposed association. */
 import type { DicomCaller } from '../../access/callers.js';
 import type { ContextRecord } from '../../contract/devices.js';
+import type { TransferSyntax } from '../../dicom/tables/transfer-syntaxes.js';
 import { sopClassName } from '../classes.js';
 import { APPLICATION_CONTEXT, CONTEXT_RESULT, REJECTIONS } from '../link/association.js';
 import type { ContextAnswer, ProposedContext, ReceivedProposal, Rejection } from '../link/association.js';
 import { chooseMessageSyntax, chooseStorageSyntax } from '../syntaxes.js';
+import { commitmentProvider } from './commitment.js';
+import type { Provider } from './provider.js';
 import type { ProviderOf } from './providers.js';
 import { storeProvider } from './store.js';
 
@@ -66,15 +69,37 @@ export function contextRecords({ contexts }: ReceivedProposal, { answers }: Deci
 function answerContext({ id, sopClass, syntaxes, roles }: ProposedContext, { caller, providerOf }: Situation): Answer {
   const provider = providerOf(sopClass);
   if (!provider) {
-    const refusal = `${sopClassName(sopClass)} is not offered. If it is a storage class, add it on the Devices page`;
+    const refusal = `${sopClassName(sopClass)} is not offered${sopClassName(sopClass) === sopClass ? '. If it is a storage class, add it on the Devices page' : ''}`;
     return { id, result: CONTEXT_RESULT.unknownClass, refusal };
   }
   const refusal = provider.needs && caller.refusalOf(provider.needs);
-  if (refusal) return { id, result: CONTEXT_RESULT.notAllowed, refusal };
-  if (roles && !roles.user)
-    return { id, result: CONTEXT_RESULT.noReason, refusal: 'It asked only to provide this class' };
-  const syntax = (provider === storeProvider ? chooseStorageSyntax : chooseMessageSyntax)(syntaxes);
+  const granted = {
+    user: (roles?.user ?? true) && !refusal,
+    provider: Boolean(roles?.provider) && mayProvide(caller, provider),
+  };
+  if (!granted.user && !granted.provider) {
+    const reason = roles?.provider && provider === storeProvider ? caller.refusalOf('retrieve') : refusal;
+    if (reason) return { id, result: CONTEXT_RESULT.notAllowed, refusal: reason };
+    return { id, result: CONTEXT_RESULT.noReason, refusal: 'It asked for a role in this class that it cannot have' };
+  }
+  const syntax =
+    provider !== storeProvider
+      ? chooseMessageSyntax(syntaxes)
+      : granted.user
+        ? chooseStorageSyntax(syntaxes)
+        : chooseSendingSyntax(syntaxes);
   if (!syntax)
     return { id, result: CONTEXT_RESULT.unknownSyntaxes, refusal: 'None of its transfer syntaxes is supported' };
-  return { id, result: CONTEXT_RESULT.accepted, syntax: syntax.uid, roles: roles && { user: true, provider: false } };
+  return { id, result: CONTEXT_RESULT.accepted, syntax: syntax.uid, roles: roles && granted };
+}
+
+/** A caller provides storage to take the objects of its C-GET, and commitment to report on what we asked of it. */
+function mayProvide(caller: DicomCaller, provider: Provider): boolean {
+  if (provider === storeProvider) return !caller.refusalOf('retrieve');
+  return provider === commitmentProvider && caller.device !== undefined;
+}
+
+/** For C-GET, where one syntax has to serve every object of its class: one that we can make from any, if offered. */
+function chooseSendingSyntax(offered: string[]): TransferSyntax | undefined {
+  return chooseMessageSyntax(offered) ?? chooseStorageSyntax(offered);
 }

@@ -1,13 +1,25 @@
 import { storableClasses } from '../../archive/classes.js';
 import type { Db } from '../../db/schema.js';
 import { SOP_CLASS } from '../classes.js';
+import { commitmentProvider } from './commitment.js';
 import { echoProvider } from './echo.js';
+import { findProvider } from './find.js';
 import type { Provider } from './provider.js';
+import { getProvider, moveProvider } from './retrieve.js';
 import { storeProvider } from './store.js';
 
 export type ProviderOf = (sopClass: string) => Provider | undefined;
 
-const PROVIDERS = new Map<string, Provider>([[SOP_CLASS.verification, echoProvider]]);
+const PROVIDERS = new Map<string, Provider>([
+  [SOP_CLASS.verification, echoProvider],
+  [SOP_CLASS.patientFind, findProvider],
+  [SOP_CLASS.studyFind, findProvider],
+  [SOP_CLASS.patientMove, moveProvider],
+  [SOP_CLASS.studyMove, moveProvider],
+  [SOP_CLASS.patientGet, getProvider],
+  [SOP_CLASS.studyGet, getProvider],
+  [SOP_CLASS.commitment, commitmentProvider],
+]);
 
 /** Which of our services, if any, each SOP class belongs to. */
 export async function currentProviders(db: Db): Promise<ProviderOf> {

@@ -1,0 +1,119 @@
+/** C-STORE as user. */
+import type { Context } from '../../context.js';
+import type { Device } from '../../contract/devices.js';
+import type { TransferSyntax } from '../../dicom/tables/transfer-syntaxes.js';
+import { PLAIN_SYNTAXES, canTranscode } from '../../dicom/write/transcode.js';
+import { asFault } from '../../errors.js';
+import { sopClassName } from '../classes.js';
+import type { AcceptedContext, Fields } from '../link/messages.js';
+import { responseWords, verdictOf, type Verdict } from '../status-words.js';
+import { associate, type Session, type WantedContext } from './associate.js';
+
+/** The most that the Discovery ST takes. */
+const MAX_CONTEXTS = 60;
+
+export interface Outgoing {
+  sopClass: string;
+  sopInstance: string;
+  syntax: TransferSyntax;
+  /** The data set. It fails with a Fault if the object cannot be given. */
+  read(syntax: TransferSyntax): AsyncGenerator<Buffer>;
+}
+
+export interface StoreResult {
+  verdict: Verdict;
+  /** Empty on plain success. */
+  note: string;
+}
+
+export interface Sending<T> {
+  signal: AbortSignal;
+  /** For the command set of each request. */
+  fields?: Fields;
+  onResult(object: T, result: StoreResult): Promise<void>;
+}
+
+/** Uses as many associations as the objects need. Throws only if the peer cannot be talked to. */
+export async function storeAll<T extends Outgoing>(
+  ctx: Context,
+  device: Device,
+  objects: readonly T[],
+  sending: Sending<T>,
+): Promise<void> {
+  for (let at = 0; at < objects.length && !sending.signal.aborted;) {
+    const { contexts, count } = planContexts(objects.slice(at));
+    await associate(ctx, device, { contexts, signal: sending.signal }, async (session) => {
+      for (const object of objects.slice(at, at + count)) {
+        if (sending.signal.aborted) return;
+        const result = await storeOne(session, object, sending.fields);
+        at++;
+        await sending.onResult(object, result);
+        // An object that fails half-way through being read takes its association with it.
+        if (!session.link.isOpen) return;
+      }
+    });
+  }
+}
+
+/** As stored if the peer takes that; otherwise uncompressed, which loses nothing. */
+export async function storeOne(
+  session: Pick<Session, 'link' | 'request'>,
+  object: Outgoing,
+  fields: Fields = {},
+): Promise<StoreResult> {
+  const context = chooseContext(session.link.contexts, object);
+  if (!context)
+    return {
+      verdict: 'permanent',
+      note: `It does not accept ${sopClassName(object.sopClass)} in ${object.syntax.name} or any syntax that we can make of that`,
+    };
+  const data = object.read(context.syntax);
+  try {
+    const command = {
+      AffectedSOPClassUID: object.sopClass,
+      AffectedSOPInstanceUID: object.sopInstance,
+      Priority: 0,
+      ...fields,
+    };
+    const response = await session.request(context, 'C-STORE', command, { data });
+    return {
+      verdict: verdictOf(response.status),
+      note: response.status === 0 ? '' : responseWords(response, 'C-STORE'),
+    };
+  } catch (error) {
+    return resultOfFault(error);
+  } finally {
+    await data.return(undefined);
+  }
+}
+
+/** For an object that we could not read. Any other error is thrown on. */
+export function resultOfFault(error: unknown): StoreResult {
+  const fault = asFault(error);
+  if (!fault) throw error;
+  return { verdict: fault.code === 'unavailable' ? 'doubtful' : 'permanent', note: fault.message };
+}
+
+function chooseContext(
+  contexts: readonly AcceptedContext[],
+  { sopClass, syntax }: Outgoing,
+): AcceptedContext | undefined {
+  const usable = contexts.filter((context) => context.weUse && context.sopClass === sopClass);
+  const choices = [syntax, ...PLAIN_SYNTAXES.filter((plain) => canTranscode(syntax, plain))];
+  return choices.flatMap((choice) => usable.filter((context) => context.syntax === choice))[0];
+}
+
+/** Each stored syntax has a context to itself, so that the peer cannot pass it over; each class has a plain one too. */
+function planContexts(objects: readonly Outgoing[]): { contexts: WantedContext[]; count: number } {
+  const planned = new Map<string, WantedContext>();
+  let count = 0;
+  for (const { sopClass, syntax } of objects) {
+    const needed = [[syntax.uid], PLAIN_SYNTAXES.map(({ uid }) => uid)].map(
+      (syntaxes) => [`${sopClass} ${syntaxes.join()}`, { sopClass, syntaxes }] as const,
+    );
+    if (planned.size + needed.filter(([key]) => !planned.has(key)).length > MAX_CONTEXTS) break;
+    for (const [key, context] of needed) planned.set(key, context);
+    count++;
+  }
+  return { contexts: [...planned.values()], count };
+}

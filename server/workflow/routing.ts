@@ -1,0 +1,145 @@
+/** Rules that forward what arrives. */
+import { audit, type Actor } from '../access/audit.js';
+import type { Context } from '../context.js';
+import { RuleInput, type Rule } from '../contract/network.js';
+import type { Db } from '../db/schema.js';
+import { dataset, type Dataset } from '../dicom/dataset.js';
+import { compileMatcher, type Matcher } from '../dicom/match/index.js';
+import { addKey } from '../dicom/match/keys.js';
+import { Fault, messageOf } from '../errors.js';
+import { addItems } from '../jobs/items.js';
+import { enqueue, findOpenJob } from '../jobs/queue.js';
+import { requirePeer } from './peers.js';
+
+/** A job waits this long for more of its study, so that a series goes on one association. */
+const GATHER_MS = 1000;
+/** A ring of systems that each change an object would otherwise pass it round for ever. */
+const MAX_FORWARDED_VERSIONS = 10;
+
+export interface Arrived {
+  id: number;
+  sha256: string;
+  studyId: number;
+  studyUid: string;
+  patientId: string;
+  metadata: Dataset;
+  sender: string;
+}
+
+/**
+ * Queues a new object or version, in the transaction that records it, so that a crash cannot leave it stored but not
+ * routed. Nothing goes back to a device that it came from, and ingest does not route a duplicate: that ends every loop.
+ */
+export async function routeArrival(db: Db, object: Arrived, isNewVersion: boolean): Promise<boolean> {
+  const rules = (await readRules(db)).filter((rule) => rule.enabled && appliesTo(rule, object));
+  if (rules.length === 0) return false;
+  const versions = isNewVersion
+    ? await db.selectFrom('instance_versions').select('source').where('instance_ref', '=', object.id).execute()
+    : [];
+  if (versions.length > MAX_FORWARDED_VERSIONS) return false;
+  const sources = [object.sender, ...versions.map(({ source }) => source)];
+
+  // Of several rules for one destination, one that asks for commitment goes last and wins.
+  const chosen = new Map(
+    rules.sort((one, other) => Number(one.commit) - Number(other.commit)).map((rule) => [rule.aeTitle, rule]),
+  );
+  for (const source of sources) chosen.delete(source);
+  for (const rule of chosen.values()) await forward(db, rule, object);
+  return chosen.size > 0;
+}
+
+export async function listRules(db: Db): Promise<Rule[]> {
+  return (await readRules(db)).map((rule) => ({ ...RuleInput.parse(rule), id: rule.id }));
+}
+
+/** Adds a rule or, given an id, changes one. */
+export function saveRule(ctx: Context, actor: Actor, input: RuleInput, id?: number): Promise<Rule> {
+  try {
+    matcherOf(input);
+  } catch (error) {
+    throw new Fault('invalid', messageOf(error), { field: 'attributes', cause: error });
+  }
+  return ctx.db.transaction().execute(async (db) => {
+    const device = await requirePeer(db, input.deviceId, input.commit);
+    const row = { device_ref: device.id, definition: JSON.stringify(input) };
+    const write =
+      id === undefined
+        ? db.insertInto('routing_rules').values(row).returning('id')
+        : db.updateTable('routing_rules').set(row).where('id', '=', id).returning('id');
+    const saved = await write.executeTakeFirst();
+    if (!saved) throw new Fault('not-found', 'That rule no longer exists');
+    const detail = `${id === undefined ? 'Added' : 'Changed'} routing rule "${input.name}" to ${device.aeTitle}${input.enabled ? '' : ' (off)'}`;
+    await audit(db, actor, { action: 'configured', detail });
+    return { ...input, id: saved.id };
+  });
+}
+
+export async function removeRule(ctx: Context, actor: Actor, id: number): Promise<void> {
+  await ctx.db.transaction().execute(async (db) => {
+    const row = await db.deleteFrom('routing_rules').where('id', '=', id).returning('definition').executeTakeFirst();
+    if (!row) throw new Fault('not-found', 'That rule no longer exists');
+    await audit(db, actor, {
+      action: 'configured',
+      detail: `Removed routing rule "${RuleInput.parse(JSON.parse(row.definition)).name}"`,
+    });
+  });
+}
+
+type StoredRule = Rule & { aeTitle: string };
+
+async function readRules(db: Db): Promise<StoredRule[]> {
+  const rows = await db
+    .selectFrom('routing_rules')
+    .innerJoin('devices', 'devices.id', 'routing_rules.device_ref')
+    .select(['routing_rules.id', 'routing_rules.definition', 'name_key'])
+    .orderBy('routing_rules.id')
+    .execute();
+  return rows.map(({ id, definition, name_key }) => ({
+    ...RuleInput.parse(JSON.parse(definition)),
+    id,
+    aeTitle: name_key,
+  }));
+}
+
+function appliesTo(rule: RuleInput, { sender, metadata }: Arrived): boolean {
+  return (rule.senders.length === 0 || rule.senders.includes(sender)) && matcherOf(rule)(metadata);
+}
+
+function matcherOf({ modalities, sopClasses, attributes }: RuleInput): Matcher {
+  const conditions = attributes.map(({ key, value }) => {
+    const keys: Dataset = {};
+    addKey(keys, key, value);
+    return compileMatcher(keys);
+  });
+  conditions.push(compileMatcher(dataset({ Modality: modalities, SOPClassUID: sopClasses })));
+  return (object) => conditions.every((matches) => matches(object));
+}
+
+async function forward(db: Db, { id, name, deviceId, aeTitle, commit }: StoredRule, object: Arrived): Promise<void> {
+  const key = `rule ${id} to ${deviceId} study ${object.studyId} commit ${commit}`;
+  let jobId = await findOpenJob(db, key, ['waiting']);
+  if (jobId === undefined) {
+    const startedBy = `rule "${name}"`;
+    jobId = await enqueue(db, {
+      kind: 'send',
+      key,
+      device: { id: deviceId, aeTitle },
+      study: object,
+      payload: { commit },
+      startedBy,
+      delayMs: GATHER_MS,
+    });
+    const { patientId, studyUid } = object;
+    await audit(
+      db,
+      { name: startedBy, address: '' },
+      { action: 'exported', detail: `Queued for ${aeTitle}`, patientId, studyUid },
+    );
+  }
+  await addItems(db, jobId, [object]);
+  await db
+    .updateTable('jobs')
+    .set((eb) => ({ total: eb('total', '+', 1) }))
+    .where('id', '=', jobId)
+    .execute();
+}

@@ -1,0 +1,3 @@
+export function objects(count: number): string {
+  return count === 1 ? '1 object' : `${count} objects`;
+}
