@@ -1,7 +1,7 @@
 /** The one implementation of attribute matching (PS3.4 C.2.2.2), for C-FIND, QIDO-RS, routing and the worklist. */
 import { getString, itemsOf, valueText, type Attribute, type Dataset } from '../dataset.js';
 import { creatorTagOf, isKeyword, isPrivateCreator, lookUp, tagOf, type Keyword, type Tag } from '../dictionary.js';
-import { inRange, joinRanges, parseMoment } from './moments.js';
+import { inRange, joinRanges, parseMoment, type MomentVr, type Range } from './moments.js';
 import { valueMatcher, wantedRange, wantedTexts } from './values.js';
 
 export interface MatchOptions {
@@ -74,7 +74,10 @@ function findAttribute(candidate: Dataset, keys: Dataset, tag: Tag): Attribute |
 }
 
 function rangePairs(keys: Dataset): [date: Keyword, time: Keyword][] {
-  const isRange = (keyword: Keyword): boolean => /\d-|-\d/.test(getString(keys, keyword));
+  const isRange = (keyword: Keyword): boolean => {
+    const texts = wantedTexts(keys[tagOf(keyword)]);
+    return texts.length === 1 && /\d-|-\d/.test(texts.join());
+  };
   return Object.keys(keys).flatMap((tag) => {
     const entry = lookUp(tag);
     const time = entry?.keyword.replace('Date', 'Time') ?? '';
@@ -85,10 +88,9 @@ function rangePairs(keys: Dataset): [date: Keyword, time: Keyword][] {
 }
 
 function spanMatcher(keys: Dataset, date: Keyword, time: Keyword): Matcher {
-  const span = joinRanges(
-    wantedRange(tagOf(date), 'DA', getString(keys, date)),
-    wantedRange(tagOf(time), 'TM', getString(keys, time)),
-  );
+  const wanted = (keyword: Keyword, vr: MomentVr): Range =>
+    wantedRange(tagOf(keyword), vr, wantedTexts(keys[tagOf(keyword)]).join());
+  const span = joinRanges(wanted(date, 'DA'), wanted(time, 'TM'));
   return (candidate) => {
     const day = parseMoment(getString(candidate, date), 'DA');
     const clock = parseMoment(getString(candidate, time), 'TM');

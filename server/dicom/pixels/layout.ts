@@ -34,12 +34,12 @@ export function locatePixels(
 ): LocatedPixels | undefined {
   const format = pixelFormatOf(source);
   const element = elements.find(({ tag }) => PIXEL_TAGS.includes(tag));
-  if (!format || !element || element.length === 0) return undefined;
+  if (!format || !hasRealSize(format) || !element || element.items || element.length === 0) return undefined;
   const frameCount = Math.max(1, Math.floor(getNumber(source, 'NumberOfFrames') ?? 1));
 
   if (element.fragments) {
-    // A video is one stream, whatever its number of frames (PS3.5 8.2.5).
-    const frames = syntax.codec === 'video' ? [element.fragments] : groupFragments(elements, element, frameCount);
+    const frames =
+      syntax.codec === 'video' ? videoStream(element.fragments) : groupFragments(elements, element, frameCount);
     return {
       layout: { format, frameCount },
       frames: frames.map((frame) => frame.map(({ offset, length }) => ({ offset, length }))),
@@ -61,6 +61,17 @@ export function valueSwapSize(element: Element, format: PixelFormat | undefined,
   if (element.bigEndian) return VR[element.vr].wordSize;
   const pixelsOnly = syntax.bigEndianPixels && !syntax.bigEndian && element.tag === tagOf('PixelData');
   return pixelsOnly && (format?.bitsAllocated ?? 16) > 8 ? 2 : 1;
+}
+
+/** An object may state any VR for these, and so any number. */
+function hasRealSize({ rows, columns, samplesPerPixel, bitsAllocated }: PixelFormat): boolean {
+  return [rows, columns, samplesPerPixel, bitsAllocated].every((size) => Number.isInteger(size) && size > 0);
+}
+
+/** A video is one stream, whatever its number of frames (PS3.5 8.2.5). */
+function videoStream(fragments: Fragment[]): Fragment[][] {
+  if (fragments.length === 0) throw new Fault('unreadable', 'Truncated: Pixel Data holds no video');
+  return [fragments];
 }
 
 /** PS3.5 A.4: by count, by an offset table, or by the markers that start each image. */

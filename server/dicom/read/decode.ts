@@ -82,7 +82,7 @@ function sequence(tag: Tag, items: Element[][], around: Surroundings): Attribute
 function binary(element: Element, vr: Vr, { onBulk, path }: Surroundings): Attribute {
   const { tag, value, length } = element;
   if (length === 0) return { vr };
-  if (!value || (onBulk && (length > INLINE_BYTES || (path === '' && PIXEL_TAGS.includes(tag))))) {
+  if (!value || (onBulk && (length > INLINE_BYTES || PIXEL_TAGS.includes(tag)))) {
     onBulk?.(path + tag, element, vr);
     return { vr, BulkDataURI: path + tag };
   }

@@ -38,6 +38,8 @@ export async function* readParts(source: AsyncIterable<Buffer>, boundary: string
   // The first delimiter may open the body, with no line break before it.
   let buffer: Buffer = Buffer.from('\r\n');
   let inPart = true;
+  /** Bytes at the start of the buffer that are not data, but may open a delimiter. */
+  let lead = 0;
   let truncated: Fault | undefined;
 
   async function fill(): Promise<void> {
@@ -55,7 +57,8 @@ export async function* readParts(source: AsyncIterable<Buffer>, boundary: string
       inPart = !/^(--|\r\n|[ \t][ \t\r])$/.test(after);
       const undecided = after.length < 2;
       const safe = at < 0 ? buffer.length - cutDelimiterLength(buffer, delimiter) : inPart && !undecided ? at + 1 : at;
-      const data = buffer.subarray(0, safe);
+      const data = buffer.subarray(lead, safe);
+      lead = Math.max(0, lead - safe);
       buffer = buffer.subarray(inPart ? safe : safe + delimiter.length);
       if (data.length > 0) yield data;
       if (undecided) await fill();
@@ -71,7 +74,9 @@ export async function* readParts(source: AsyncIterable<Buffer>, boundary: string
       .toString('latin1', 0, end)
       .split(/\r\n(?![ \t])/)
       .filter((line) => line.includes(':'));
-    buffer = buffer.subarray(end + BLANK_LINE.length);
+    // A part may be only headers, and then its blank line is also the start of the next delimiter.
+    lead = BLANK_LINE.length / 2;
+    buffer = buffer.subarray(end + lead);
     return new Map(
       lines.map((line) => [
         line.slice(0, line.indexOf(':')).trim().toLowerCase(),

@@ -62,21 +62,37 @@ function valueBytes(tag: Tag, attribute: Attribute, charset: Charset): Buffer {
   if (bytes) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (InlineBinary) return Buffer.from(InlineBinary, 'base64');
   if (attribute.BulkDataURI) throw new Fault('invalid', `The value of ${describeTag(tag)} is not at hand`);
-  if (VR[vr].kind === 'number') return numberBytes(vr, attribute.Value ?? []);
-  if (VR[vr].kind !== 'text') return Buffer.from(joined(attribute), 'latin1');
+  if (VR[vr].kind !== 'text') {
+    const value = VR[vr].kind === 'number' ? numberBytes(vr, attribute.Value ?? []) : asciiBytes(attribute);
+    if (value) return value;
+    throw new Fault('invalid', `${describeTag(tag)} has a value that ${vr} cannot hold`, { field: tag });
+  }
   const text = charset.encode(joined(attribute), vr);
   if (text) return text;
   const name = charset.terms.join('\\') || 'ASCII';
   throw new Fault('invalid', `${describeTag(tag)} cannot be written in the character set ${name}`, { field: tag });
 }
 
-function numberBytes(vr: Vr, values: Value[]): Buffer {
+/** Latin-1 passes, because the reader gives stray bytes so and they must go out as they came. */
+function asciiBytes(attribute: Attribute): Buffer | undefined {
+  if (attribute.Value?.some((value) => typeof value === 'number' && !Number.isFinite(value))) return undefined;
+  const text = joined(attribute);
+  return /[\u0100-\uffff]/.test(text) ? undefined : Buffer.from(text, 'latin1');
+}
+
+function numberBytes(vr: Vr, values: Value[]): Buffer | undefined {
   const write = NUMBER_WRITERS[vr];
   if (!write) return Buffer.concat(values.map((value) => encodeTag(valueText(value), false)));
+  const numbers = values.map((value) => (typeof value === 'number' ? value : valueText(value)));
+  // Node would drop a fraction, and write NaN as 0.
+  if (vr !== 'FL' && vr !== 'FD' && !numbers.every((number) => Number.isInteger(Number(number)))) return undefined;
   const bytes = Buffer.alloc(values.length * VR[vr].wordSize);
-  values.forEach((value, index) =>
-    write(bytes, typeof value === 'number' ? value : valueText(value), index * VR[vr].wordSize),
-  );
+  try {
+    numbers.forEach((number, index) => write(bytes, number, index * VR[vr].wordSize));
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
   return bytes;
 }
 
