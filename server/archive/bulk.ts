@@ -13,14 +13,21 @@ const MAX_INLINED_BYTES = 4 * MB;
 export async function bulkValuesOf(db: Db, instance: Instance): Promise<Map<string, BulkValue>> {
   const row = await db
     .selectFrom('instance_details')
-    .select('bulk')
+    .innerJoin('instances', 'instances.id', 'instance_details.instance_ref')
+    .select(['bulk', 'sha256'])
     .where('instance_ref', '=', instance.id)
     .executeTakeFirst();
-  return new Map(Object.entries(JSON.parse(row?.bulk ?? '{}') as Record<string, BulkValue>));
+  return new Map(Object.entries(JSON.parse(unchanged(instance, row).bulk) as Record<string, BulkValue>));
+}
+
+/** Offsets belong to one version of an object, and in the file of another would give the wrong bytes. */
+export function unchanged<Row extends { sha256: string }>(instance: Instance, row: Row | undefined): Row {
+  if (row?.sha256 === instance.sha256) return row;
+  throw new Fault('conflict', 'The instance was replaced or deleted while it was being read');
 }
 
 /** In little-endian order. */
-export async function* readBulk(source: ByteSource, value: BulkValue): AsyncGenerator<Buffer> {
+export async function* readBulk(source: ByteSource, value: BulkValue): AsyncGenerator<Buffer, void> {
   for (const extent of value.fragments ?? [value]) {
     for await (const chunk of readChunks(source, extent))
       yield value.swapSize > 1 ? swapWords(chunk, value.swapSize) : chunk;

@@ -21,25 +21,27 @@ export async function raiseConflicts(db: Db, entry: Entry, place: Place): Promis
     await instanceFinding(db, entry),
   ].filter((finding) => finding !== undefined);
   for (const { otherStudyId, ...finding } of findings) {
-    // A series sent again under a new UID is one conflict, not one for each of its images.
+    // A series sent again under a new UID is one conflict, not one for each of its images, whichever copy comes first.
+    const { known, received } = finding;
     const listed = await db
       .selectFrom('conflicts')
       .select('id')
       .where('study_ref', '=', place.studyId)
       .where('kind', '=', finding.kind)
-      .where('known', '=', finding.known)
-      .where('received', '=', finding.received)
+      .where((eb) => eb.or([eb.and({ known, received }), eb.and({ known: received, received: known })]))
       .executeTakeFirst();
     if (listed) continue;
+    const news = { known, received, other_study_ref: otherStudyId, created_at: new Date().toISOString() };
     await db
       .insertInto('conflicts')
-      .values({
-        ...finding,
-        study_ref: place.studyId,
-        other_study_ref: otherStudyId,
-        created_at: new Date().toISOString(),
-      })
-      .onConflict((row) => row.doNothing())
+      .values({ ...finding, ...news, study_ref: place.studyId })
+      // A dismissal speaks for the two claims that a person saw, and not for a third.
+      .onConflict((row) =>
+        row
+          .columns(['study_ref', 'kind', 'subject'])
+          .doUpdateSet({ ...news, resolved_at: null })
+          .where('conflicts.resolved_at', 'is not', null),
+      )
       .execute();
   }
   return findings.length > 0;

@@ -13,6 +13,7 @@ import {
   type TransferSyntax,
 } from '../dicom/tables/transfer-syntaxes.js';
 import { Fault } from '../errors.js';
+import { unchanged } from './bulk.js';
 import { layoutOf, type Instance } from './instances.js';
 import { syntaxOf, type OpenFile } from './stored-file.js';
 
@@ -46,6 +47,13 @@ export function canDecodeFrames(instance: Instance, layout: PixelLayout): boolea
   return layout.native !== undefined || canDecode(syntaxOf(instance));
 }
 
+/** An instance without pixels has nothing to decode, and passes. */
+export function requireDecodable(instance: Instance): void {
+  const layout = layoutOf(instance);
+  if (!layout || canDecodeFrames(instance, layout)) return;
+  throw new Fault('not-acceptable', `${syntaxOf(instance).name} cannot be decoded`);
+}
+
 export function frameReader(ctx: Context, instance: Instance, { source, syntax }: OpenFile): FrameReader {
   const layout = requireLayout(instance);
   const { format, native } = layout;
@@ -58,7 +66,7 @@ export function frameReader(ctx: Context, instance: Instance, { source, syntax }
     layout,
     stored: async (number) => (bigEndian && native ? swapWords(await read(number), native.swapSize) : read(number)),
     async decoded(number) {
-      if (!canDecodeFrames(instance, layout)) throw new Fault('not-acceptable', `${syntax.name} cannot be decoded`);
+      if (!native) requireDecodable(instance);
       const bytes = await read(number);
       return native ? { bytes, format } : ctx.workers.run('decodeFrame', { bytes, format, transferSyntax: syntax.uid });
     },
@@ -67,11 +75,13 @@ export function frameReader(ctx: Context, instance: Instance, { source, syntax }
 
 export async function frameExtents(ctx: Context, instance: Instance, number: number): Promise<Extent[]> {
   const row = await ctx.db
-    .selectFrom('frames')
-    .select('extents')
-    .where('instance_ref', '=', instance.id)
-    .where('number', '=', number)
+    .selectFrom('instances')
+    .leftJoin('frames', (join) => join.onRef('instance_ref', '=', 'instances.id').on('frames.number', '=', number))
+    .select(['extents', 'sha256'])
+    .where('instances.id', '=', instance.id)
     .executeTakeFirst();
-  if (!row) throw new Fault('not-acceptable', 'The frames of this instance cannot be told apart: retrieve it whole');
-  return JSON.parse(row.extents) as Extent[];
+  const { extents } = unchanged(instance, row);
+  if (!extents)
+    throw new Fault('not-acceptable', 'The frames of this instance cannot be told apart: retrieve it whole');
+  return JSON.parse(extents) as Extent[];
 }

@@ -6,7 +6,8 @@ import { parseMoment } from '../dicom/match/moments.js';
 import { comparableGroups, nameWords } from '../dicom/match/names.js';
 import { fillIn, parseAttributes, summaryOf } from './levels.js';
 
-const MAX_NAME_WORDS = 32;
+/** A name that the index holds only part of could not be found, so this is well above what a valid one can have. */
+const MAX_NAME_WORDS = 256;
 const MAX_WORD_LENGTH = 256;
 
 export interface KnownPatient {
@@ -15,19 +16,17 @@ export interface KnownPatient {
 }
 
 export interface PatientPlace extends KnownPatient {
-  /** For a new patient: an earlier one with the same Patient ID, but another name or birth date. */
+  /** For a new patient: an earlier one with the same Patient ID, who is not known to be the same person. */
   namesake?: KnownPatient;
 }
 
 /** `studyPatients` are those who already have the object's study. */
 export async function placePatient(db: Db, object: Dataset, studyPatients: KnownPatient[]): Promise<PatientPlace> {
   const received = summaryOf(object, 'PATIENT');
-  const isThem = ({ attributes }: KnownPatient): boolean =>
-    sameId(attributes, received) && sameDetails(attributes, received);
-  let patient = studyPatients.find(isThem);
+  let patient = recognise(studyPatients, received);
   // Without an ID, only a shared study says that two objects are of one person.
   const holders = patient || !getString(received, 'PatientID') ? [] : await holdersOfId(db, received);
-  patient ??= holders.find(isThem);
+  patient ??= recognise(holders, received);
   if (!patient) {
     const { id } = await db
       .insertInto('patients')
@@ -55,6 +54,20 @@ export function describePatient(patient: Dataset): string {
   const [issuer, born] = [getString(patient, 'IssuerOfPatientID'), getString(patient, 'PatientBirthDate')];
   const id = idOf(patient) ? `ID ${idOf(patient)}${issuer && ` (${issuer})`}` : 'no ID';
   return [getString(patient, 'PatientName') || 'No name', id, born && `born ${born}`].filter(Boolean).join(', ');
+}
+
+/** An object that leaves out what tells two patients apart fits both, and is given to neither. */
+function recognise(patients: KnownPatient[], received: Dataset): KnownPatient | undefined {
+  const fitting = patients.filter(
+    ({ attributes }) => sameId(attributes, received) && sameDetails(attributes, received),
+  );
+  return fitting.length > 1
+    ? fitting.find(({ attributes }) => detailsOf(attributes) === detailsOf(received))
+    : fitting[0];
+}
+
+function detailsOf(patient: Dataset): string {
+  return JSON.stringify([getString(patient, 'IssuerOfPatientID'), birthDateOf(patient), groupsOf(patient)]);
 }
 
 async function holdersOfId(db: Db, received: Dataset): Promise<KnownPatient[]> {

@@ -66,7 +66,9 @@ export async function renderThumbnail(
   if (!instance) throw new Fault('not-found', 'There are no pixels to make a thumbnail of');
   const number = frame ?? tellingFrame(await metadataOf(ctx.db, instance), layoutOf(instance)?.frameCount ?? 1);
   const viewport = options.viewport ?? { width: THUMBNAIL_SIDE, height: THUMBNAIL_SIDE };
-  for await (const picture of renderFrames(ctx, instance, [number], { ...options, viewport }, true)) return picture;
+  // Named frames are seen side by side, so they share the object's window.
+  const alone = frame === undefined;
+  for await (const picture of renderFrames(ctx, instance, [number], { ...options, viewport }, alone)) return picture;
   throw new Fault('not-found', 'There is no frame to make a thumbnail of');
 }
 

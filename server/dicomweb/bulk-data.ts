@@ -1,7 +1,7 @@
 /** WADO-RS for the values that metadata gives a BulkDataURI for (PS3.18 10.4.1.1.5). */
 import type { Request, Response } from 'express';
 import { bulkValuesOf, readBulk } from '../archive/bulk.js';
-import { frameReader } from '../archive/frames.js';
+import { frameReader, requireDecodable } from '../archive/frames.js';
 import type { BulkValue } from '../archive/ingest/entry.js';
 import { layoutOf, type Instance } from '../archive/instances.js';
 import { openStored, syntaxOf } from '../archive/stored-file.js';
@@ -41,6 +41,7 @@ export async function retrieveAllBulkData(ctx: Context, req: Request, res: Respo
     );
   }
   const instances = await openResource(ctx, req, 'exported');
+  instances.forEach(requireDecodable);
   async function* parts(): AsyncGenerator<OutgoingPart> {
     for (const instance of instances) {
       for (const [path, value] of await bulkValuesOf(ctx.db, instance)) yield bulkPart(ctx, req, instance, path, value);

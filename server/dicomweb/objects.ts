@@ -10,14 +10,17 @@ import { resolveBulkUris } from '../dicom/write/json.js';
 import { Fault } from '../errors.js';
 import { sendStream } from '../http/stream.js';
 import { retrieveAllBulkData } from './bulk-data.js';
+import { OCTETS } from './frames.js';
 import { DICOM_JSON, acceptedTypes, covers, partTypeOf, requireJsonAccepted } from './request.js';
 import { openResource, sendParts, urlOf } from './resource.js';
 
 const DICOM = 'application/dicom';
 
 export async function retrieveObjects(ctx: Context, req: Request, res: Response): Promise<void> {
-  const ranges = acceptedTypes(req).filter((range) => covers(partTypeOf(range), DICOM));
-  if (ranges.length === 0) return retrieveAllBulkData(ctx, req, res);
+  const accepted = acceptedTypes(req);
+  const ranges = accepted.filter((range) => covers(partTypeOf(range), DICOM));
+  const prefersBulk = accepted[0]?.parameters.get('type')?.toLowerCase() === OCTETS;
+  if (ranges.length === 0 || prefersBulk) return retrieveAllBulkData(ctx, req, res);
   const instances = await openResource(ctx, req, 'exported');
   const parts = instances.map((instance) => {
     const syntax = chooseSyntax(instance, ranges);

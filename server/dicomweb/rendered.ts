@@ -1,6 +1,6 @@
 /** WADO-RS for rendered images and thumbnails (PS3.18 8.3.5 and 10.4.1.1.3). */
 import type { Request, Response } from 'express';
-import { requireLayout } from '../archive/frames.js';
+import { requireDecodable, requireLayout } from '../archive/frames.js';
 import { renderFrames, renderThumbnail } from '../archive/pictures.js';
 import type { Context } from '../context.js';
 import type { RenderOptions } from '../dicom/render/options.js';
@@ -29,6 +29,8 @@ export async function retrieveRendered(ctx: Context, req: Request, res: Response
   }
   const images = instances.filter(({ pixels }) => pixels !== null);
   if (images.length === 0) throw new Fault('not-found', 'There are no pixels to render');
+  // Once parts have gone out, a refusal could only cut the connection. And a video may claim billions of frames.
+  images.forEach(requireDecodable);
   async function* parts(): AsyncGenerator<OutgoingPart> {
     for (const instance of images) {
       const numbers = listed ?? Array.from({ length: requireLayout(instance).frameCount }, (_, index) => index + 1);
@@ -61,7 +63,7 @@ export function pictureType(ranges: MediaType[]): RenderOptions['mediaType'] {
 function renderOptions(query: URLSearchParams, mediaType: RenderOptions['mediaType']): RenderOptions {
   const options: RenderOptions = { mediaType };
   const [quality, window, viewport] = ['quality', 'window', 'viewport'].map((name) => query.get(name)?.split(','));
-  if (quality) options.quality = numberIn('quality', quality.join(), 1, 100);
+  if (quality) options.quality = Math.round(numberIn('quality', quality.join(), 1, 100));
   if (window) {
     const shape = WINDOW_FUNCTIONS.find((name) => name === (window[2] ?? 'linear').toLowerCase().replace('_', '-'));
     if (!shape) throw new Fault('invalid', `The window's function is one of ${WINDOW_FUNCTIONS.join(', ')}`);

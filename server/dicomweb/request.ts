@@ -4,7 +4,9 @@ import { parseMediaTypes, type MediaType } from '../dicom/web/media-type.js';
 
 /** What the client takes, best first. The `accept` query parameter goes before the header (PS3.18 8.3.3.1). */
 export function acceptedTypes(req: Request): MediaType[] {
-  const text = queryOf(req).getAll('accept').join(',') || req.headers.accept || '*/*';
+  // Clients leave the plus of dicom+json unescaped, and in a query that reads as a space.
+  const inQuery = queryOf(req).getAll('accept').join(',').replace(/\b \b/g, '+');
+  const text = inQuery || req.headers.accept || '*/*';
   const quality = ({ parameters }: MediaType): number => Number(parameters.get('q') ?? 1);
   const types = parseMediaTypes(text);
   return types.filter((type) => quality(type) > 0).sort((one, other) => quality(other) - quality(one));

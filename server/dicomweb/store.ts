@@ -39,6 +39,8 @@ export async function storeObjects(ctx: Context, req: Request, res: Response): P
       else await ingest(ctx, { bytes: body, sender: callerOf(req), studyUid }).then((done) => stored.push(done), note);
     }
   } catch (error) {
+    const framingFailed = error instanceof Fault && stored.length + failed.length === 0;
+    if (framingFailed) throw new Fault('invalid', `No part could be read. ${error.message}`, { cause: error });
     note(error);
   }
   if (stored.length + failed.length === 0) throw new Fault('invalid', 'The request holds no parts');

@@ -15,6 +15,8 @@ export function zipInstances(ctx: Context, instances: readonly Instance[]): Read
   instances.forEach((instance, index) => {
     const name = `series-${pad(seriesIds.indexOf(instance.seriesId) + 1, 3)}/image-${pad(index + 1, 5)}.dcm`;
     zip.addReadStreamLazy(name, { compress: false }, (give) => {
+      // The last entry may finish after the client has gone, and nobody would close the next one's file.
+      if (output.destroyed) return;
       reading = Readable.from(exportFile(ctx, instance), { objectMode: false });
       give(
         null,

@@ -1,5 +1,5 @@
 /** Everything that the index will hold about an object, worked out from its elements. */
-import { dataset, getString, type Dataset } from '../../dicom/dataset.js';
+import { dataset, getString, getStrings, itemsOf, type Dataset } from '../../dicom/dataset.js';
 import { describeTag, tagOf, type Keyword } from '../../dicom/dictionary.js';
 import { pixelFormatOf } from '../../dicom/pixels/format.js';
 import { locatePixels, valueSwapSize, type LocatedPixels } from '../../dicom/pixels/layout.js';
@@ -36,7 +36,6 @@ export function describeObject(elements: Element[], syntax: TransferSyntax, stat
   if (NON_PATIENT_CLASSES.has(sopClass)) {
     throw new Fault('mismatch', `Belongs to no patient or study: ${STORAGE_CLASSES.get(sopClass)}`);
   }
-  const format = pixelFormatOf(metadata);
   const bulk: Entry['bulk'] = {};
   for (const [path, element] of found) {
     const { offset, length } = element;
@@ -45,7 +44,7 @@ export function describeObject(elements: Element[], syntax: TransferSyntax, stat
     bulk[path] = {
       offset,
       length,
-      swapSize: valueSwapSize(element, path === element.tag ? format : undefined, syntax),
+      swapSize: valueSwapSize(element, pixelFormatOf(holderOf(metadata, path)), syntax),
       fragments,
     };
   }
@@ -60,9 +59,15 @@ export function describeObject(elements: Element[], syntax: TransferSyntax, stat
   };
 }
 
+/** The item that holds the value at a path such as `00880200/0/7FE00010`. */
+function holderOf(source: Dataset, path: string): Dataset {
+  const [tag = '', index, ...rest] = path.split('/');
+  return index === undefined ? source : holderOf(itemsOf(source[tag])[Number(index)] ?? {}, rest.join('/'));
+}
+
 /** Letters are borne with, since de-identifiers write them; what cannot stand in a URL or a list of UIDs is not. */
 function requiredUid(source: Dataset, keyword: Keyword): string {
-  const uid = getString(source, keyword);
+  const uid = getStrings(source, keyword).join('\\').replace(/\\$/, '');
   const name = describeTag(tagOf(keyword));
   if (!uid) throw new Fault('mismatch', `${name} is missing`, { field: keyword });
   if (uid.length > LIMITS.uidLength || !/^\w[\w.:+-]*$/.test(uid))

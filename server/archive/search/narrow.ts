@@ -12,8 +12,8 @@ import { depthOf, type Level } from '../levels.js';
 
 export type Condition = RawBuilder<boolean>;
 
-/** Both engines take about this many parameters in one statement. */
-const MAX_LISTED = 30_000;
+/** Both engines take about 32,000 parameters in one statement, and each of the columns below may bring a list. */
+const MAX_LISTED = 4000;
 const MAX_ALTERNATIVES = 50;
 const MAX_PREFIX_LENGTH = 64;
 
