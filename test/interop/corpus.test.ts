@@ -91,7 +91,7 @@ needs('corpus', PYTHON)('the corpus through dicomweb-client', () => {
 
     const [metadata] = await (client.retrieveInstanceMetadata(uids) as unknown as Promise<[Dataset]>);
     const queryParams = { StudyInstanceUID: studyInstanceUID, SOPInstanceUID: sopInstanceUID };
-    const found: Dataset[] = await client.searchForInstances({ queryParams });
+    const found = await (client.searchForInstances({ queryParams }) as unknown as Promise<Dataset[]>);
     const patientName = getString(expected.json, 'PatientName');
     expect([metadata, ...found].map((object) => getString(object, 'PatientName'))).toEqual([patientName, patientName]);
     expect(getString(found[0]!, 'PatientID')).toBe(getString(expected.json, 'PatientID'));
