@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { Uid } from './common.js';
+import { AeTitle } from './devices.js';
 
 export const Preferences = z.object({
   /** Storage classes to accept beyond the built-in ones. */
@@ -7,6 +8,10 @@ export const Preferences = z.object({
     .array(z.object({ uid: Uid, name: z.string().trim().max(100).default('') }))
     .max(500)
     .default([]),
+  /** An object with a known Patient ID but another name or birth date corrects the patient, and raises no conflict. */
+  takeLatestDemographics: z.boolean().default(false),
+  /** The station of a scheduled step for which neither the order nor the catalogue names one. */
+  defaultStation: AeTitle.default('NM'),
   /** Retention drops the files of committed studies, oldest first. Each rule is off while it is null. */
   dropAfterDays: z.number().int().min(1).max(36_500).nullable().default(null),
   dropAboveGb: z.number().positive().max(1e9).nullable().default(null),
