@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SERVICES } from '../../server/contract/devices.js';
+import { SERVICES, type AssociationRecord, type UnknownCaller } from '../../server/contract/devices.js';
 import { associate, connectPeer } from '../support/raw-peer.js';
 import { storyOf } from '../support/receiving.js';
 import { startTestServer } from '../support/server.js';
@@ -20,7 +20,7 @@ test('a device is registered, changed and removed, and each step is audited', as
   expect(await server.api('/devices')).toEqual([changed]);
   await server.api(`/devices/${added.id}`, 'DELETE');
   expect(await server.api('/devices')).toEqual([]);
-  const details = (await server.api('/audit')).items.map(({ detail }: any) => detail);
+  const details = (await server.api('/audit')).items.map(({ detail }: { detail: string }) => detail);
   expect(details.filter((detail: string) => detail.includes('NM530C'))).toEqual([
     'Removed device NM530C',
     expect.stringMatching(/^Changed .* echo only$/),
@@ -77,10 +77,10 @@ test('associations are listed newest first, a caller once for each host, and a p
   await storyOf(server, 'TWO');
   const page = async (query: string) => {
     const { items, more } = await server.api(`/associations?${query}`);
-    return [items.map(({ peerTitle, peerHost }: any) => [peerTitle, peerHost]), more];
+    return [items.map(({ peerTitle, peerHost }: AssociationRecord) => [peerTitle, peerHost]), more];
   };
   expect(await page('')).toEqual([calls.toReversed(), false]);
   expect(await page('peerTitle=ONE&limit=1&offset=1')).toEqual([[calls[1]], true]);
   const callers = await server.api('/unknown-callers');
-  expect(callers.map(({ aeTitle, host }: any) => [aeTitle, host])).toEqual(calls.slice(1).reverse());
+  expect(callers.map(({ aeTitle, host }: UnknownCaller) => [aeTitle, host])).toEqual(calls.slice(1).reverse());
 });

@@ -28,7 +28,7 @@ test('a device is added, changed, listed and removed beside a running server, wh
   expect(await server.api('/devices')).toEqual([]);
 });
 
-test.each([
+test.concurrent.each([
   [['add', 'CAMERA'], '--host'],
   [['add', 'CAMERA', '--host', '192.0.2.1:104'], 'with no port'],
   [['add', 'CAMERA', '--host', '192.0.2.1', '--port', 'dicom'], 'from 1 to 65535'],

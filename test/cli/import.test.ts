@@ -94,7 +94,7 @@ test('a study that arrives under a second patient is pointed out', async () => {
 const broken = folderOf({ good: fileOf(sample()) });
 symlinkSync(join(broken, 'gone'), join(broken, 'link'));
 
-test.each([
+test.concurrent.each([
   ['a path that is not there', [join(broken, 'gone')], 'gone: There is no such file or folder'],
   ['a folder with no objects', [folderOf({ notes: 'text' })], 'Nothing was imported'],
   ['a file that cannot be read', [broken], '1 of the skipped files could not be read'],

@@ -55,7 +55,7 @@ test('PHOTOPEAK_* variables are settings, and a flag goes before its variable', 
   expect([(await send(peer, largeSample(2))).status, filesIn(data, 'objects')]).toEqual([0xa700, []]);
 });
 
-describe('a failure to start is one line', async () => {
+describe.concurrent('a failure to start is one line', async () => {
   const holder = createServer().listen(0, '127.0.0.1');
   whenFileEnds(() => holder.close());
   await once(holder, 'listening');

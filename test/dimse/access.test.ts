@@ -46,7 +46,8 @@ describe('over loopback', () => {
       requestCount: 2,
       contexts: [{ sopClassName: 'Nuclear Medicine Image Storage', accepted: UID.explicit }, { id: 3 }],
     });
-    const listed = async () => (await server.api('/unknown-callers')).some(({ aeTitle }: any) => /NEW/.test(aeTitle));
+    const listed = async () =>
+      (await server.api<{ aeTitle: string }[]>('/unknown-callers')).some(({ aeTitle }) => /NEW/.test(aeTitle));
     const { id, ...device } = await register('NEW CAMERA', '127.0.0.1', ['store']);
     expect(await listed()).toBe(true);
     await server.api(`/devices/${id}`, 'PUT', { ...device, host: '127.0.0.2' });

@@ -23,7 +23,7 @@ export interface LinkOptions {
 
 export interface RequestOptions {
   data?: Payload;
-  onPending?(response: Response): void;
+  onPending?: (response: Response) => void;
   /** Sends C-CANCEL when it fires. */
   signal?: AbortSignal;
 }

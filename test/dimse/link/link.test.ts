@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { LinkClosed } from '../../../server/dimse/link/association.js';
 import type { Request } from '../../../server/dimse/link/messages.js';
 import { NM_CLASS } from '../../support/objects.js';
-import { FIELD, PDU, UID, dataPdu, pdu, splitPdv, u32, type RawPeer } from '../../support/raw-peer.js';
+import { FIELD, PDU, UID, dataPdu, pdu, splitPdv, u32, type Message, type RawPeer } from '../../support/raw-peer.js';
 import { digest, sample } from '../../support/receiving.js';
 import { IDLE_MS, MB, PATIENT_FIND, calledLink, callingLink, collect, gate, stopTheClock, until } from './links.js';
 
@@ -168,7 +168,7 @@ describe('asking', () => {
     expect((await final).status).toBe(0xfe00);
   });
 
-  test.each<[string, (peer: RawPeer, request: any) => Promise<unknown>, RegExp]>([
+  test.each<[string, (peer: RawPeer, request: Message) => Promise<unknown>, RegExp]>([
     ['aborts', (peer) => peer.abort(), /aborted/],
     ['vanishes', (peer) => peer.drop(), /connection/],
     ['releases', (peer) => peer.release(), /without answering/],
