@@ -1,8 +1,11 @@
 /** The tables as queries see them. Times are ISO 8601 text in UTC, flags are 0 or 1, and JSON is text. */
 import type { Generated, Kysely } from 'kysely';
 import type { JobKind, JobState } from '../contract/jobs.js';
+import type { CorrectionTables } from './tables/corrections.js';
+import type { Hl7Tables } from './tables/hl7.js';
+import type { OrderTables } from './tables/orders.js';
 
-export interface Tables {
+export interface Tables extends OrderTables, CorrectionTables, Hl7Tables {
   changes: { topic: string; version: number };
   preferences: { name: string; value: string };
   locks: { name: string };
@@ -56,7 +59,12 @@ export interface Tables {
   series: SeriesTable;
   instances: InstancesTable;
   /** The large parts of an instance's entry, kept apart so that searches read small rows. */
-  instance_details: { instance_ref: number; metadata: string; bulk: string };
+  instance_details: {
+ instance_ref: number;
+ /** With corrections applied. */
+ metadata: string; bulk: string;
+ /** Of a corrected instance: its metadata as it came, and what is changed on the way out. */
+ received: Generated<string | null>; changes: Generated<string | null> };
   /** Where the fragments of each encapsulated frame lie. Native frames need only arithmetic. */
   frames: { instance_ref: number; number: number; extents: string };
   /** Objects that a newer one with the same three UIDs has replaced. */
@@ -113,6 +121,8 @@ export interface JobsTable {
   state: JobState;
   /** Jobs with one lane run one at a time. */
   lane: string;
+  /** It waits for the earlier jobs of its lane to end, and for those with its key to succeed or be cancelled. */
+  ordered: Generated<number>;
   /** Names the work, so that it can be joined instead of queued twice. */
   key: string;
   payload: string;
@@ -138,6 +148,8 @@ export interface PatientsTable {
   patient_id: string;
   issuer: string;
   attributes: string;
+  /** DICOM JSON of what only the register knows. Null for a patient who is known from objects alone, and goes with them. */
+  details: Generated<string | null>;
 }
 
 /** One row for each patient that a Study Instance UID arrived under: usually one. */
@@ -159,6 +171,7 @@ export interface StudiesTable {
   committed_count: Generated<number>;
   offline_count: Generated<number>;
   offline_size: Generated<number>;
+  order_ref: Generated<number | null>;
 }
 
 export interface SeriesTable {
@@ -195,6 +208,7 @@ export interface InstancesTable extends StoredFileColumns {
   pixels: string | null;
   /** Its file is dropped, and has to be fetched back from an archive that committed it. */
   offline: Generated<number>;
+  corrected: Generated<number>;
 }
 
 export type Db = Kysely<Tables>;

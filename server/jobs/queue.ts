@@ -12,6 +12,8 @@ export interface NewJob {
   key?: string;
   /** By default, jobs of one kind for one device run one at a time. */
   lane?: string;
+  /** It never overtakes an earlier job of its lane, nor a failed one with its key. */
+  ordered?: boolean;
   delayMs?: number;
 }
 
@@ -22,6 +24,7 @@ export async function enqueue(db: Db, { kind, device, study, ...job }: NewJob): 
       kind,
       state: 'waiting',
       lane: job.lane ?? `${kind} ${device?.id}`,
+      ordered: Number(job.ordered ?? false),
       key: job.key ?? '',
       payload: JSON.stringify(job.payload ?? {}),
       device_ref: device?.id ?? null,

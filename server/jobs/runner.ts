@@ -2,6 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'kysely';
 import type { Context } from '../context.js';
 import type { Db } from '../db/schema.js';
 import { errorCode } from '../errors.js';
@@ -12,6 +13,13 @@ import { enqueue, timeIn, type NewJob } from './queue.js';
 const POLL_MS = 200;
 const MAX_AT_ONCE = 16;
 const KEEP_FINISHED_MS = 30 * 86_400_000;
+
+/** A failed job holds up only its own key, so that one refused message cannot stop a lane until a person comes. */
+const HAS_ITS_TURN = sql<boolean>`(jobs.ordered = 0 or (
+  not exists (select 1 from jobs as earlier
+    where earlier.lane = jobs.lane and earlier.state in ('waiting', 'running') and earlier.id < jobs.id)
+  and not exists (select 1 from jobs as earlier
+    where earlier.key = jobs.key and earlier.state = 'failed' and earlier.id < jobs.id)))`;
 
 export interface JobRunner {
   start(): Promise<void>;
@@ -95,6 +103,7 @@ async function claimNext(db: Db): Promise<JobRow | undefined> {
     .where('state', 'in', ['waiting', 'running'])
     .where('run_at', '<=', now)
     .where('lane', 'not in', busyLanes)
+    .where(HAS_ITS_TURN)
     .orderBy('run_at')
     .orderBy('id')
     .limit(1)
