@@ -1,9 +1,15 @@
 /** The way out for whole objects. */
+import { Readable, pipeline } from 'node:stream';
+import { createDeflateRaw } from 'node:zlib';
 import type { Context } from '../context.js';
+import type { Element } from '../dicom/read/element.js';
 import type { TransferSyntax } from '../dicom/tables/transfer-syntaxes.js';
+import { amendElements } from '../dicom/write/amend.js';
 import { writeFileHead } from '../dicom/write/part10.js';
 import { canTranscode, transcode } from '../dicom/write/transcode.js';
+import { Fault } from '../errors.js';
 import type { Instance } from './instances.js';
+import { parseAttributes } from './levels.js';
 import { openStored, syntaxOf, verify, type OpenFile, type StoredFile } from './stored-file.js';
 
 export function canExport(instance: Instance, syntax: TransferSyntax): boolean {
@@ -16,24 +22,40 @@ export async function* exportFile(
   instance: Instance,
   syntax = syntaxOf(instance),
 ): AsyncGenerator<Buffer> {
-  if (syntax === syntaxOf(instance)) return yield* exportAsStored(ctx, instance);
+  if (syntax === syntaxOf(instance) && !instance.corrected) return yield* exportAsStored(ctx, instance);
   const head = writeFileHead({ ...instance, transferSyntax: syntax.uid });
   yield* withHead(head, exportDataset(ctx, instance, syntax));
 }
 
-/** The data set alone: the received bytes if `syntax` is the stored one. */
+/** The data set alone: the received bytes if `syntax` is the stored one and nothing has been corrected. */
 export function exportDataset(ctx: Context, instance: Instance, syntax: TransferSyntax): AsyncGenerator<Buffer> {
   return fromOpenFile(ctx, instance, async function* (open) {
-    if (syntax === open.syntax) return yield* open.received();
+    if (syntax === open.syntax && !instance.corrected) return yield* open.received();
     await verify(open);
     const transferSyntax = open.syntax.uid;
-    yield* transcode(await open.elements(), {
+    const chunks = transcode(await correctedElements(ctx, instance, open), {
       source: open.source,
       from: open.syntax,
       to: syntax,
       decode: (bytes, format) => ctx.workers.run('decodeFrame', { bytes, format, transferSyntax }),
     });
+    // A failure reaches the reader through the last stream.
+    yield* syntax.deflated
+      ? (pipeline(Readable.from(chunks), createDeflateRaw(), () => undefined) as AsyncIterable<Buffer>)
+      : chunks;
   });
+}
+
+export async function correctedElements(ctx: Context, instance: Instance, open: OpenFile): Promise<Element[]> {
+  const elements = await open.elements();
+  if (!instance.corrected) return elements;
+  const row = await ctx.db
+    .selectFrom('instance_details')
+    .select('changes')
+    .where('instance_ref', '=', instance.id)
+    .executeTakeFirst();
+  if (!row) throw new Fault('not-found', 'That instance is not in the archive');
+  return row.changes ? amendElements(elements, parseAttributes(row.changes)) : elements;
 }
 
 export function exportAsStored(ctx: Context, file: StoredFile): AsyncGenerator<Buffer> {

@@ -34,6 +34,8 @@ export interface Instance extends StoredFile, Trail {
   sopClass: string;
   pixels: string | null;
   offline: number;
+  /** It is changed on the way out. */
+  corrected: number;
 }
 
 const COLUMNS = {
@@ -78,6 +80,7 @@ function selectInstances(
       'sha256',
       'pixels',
       'offline',
+      'corrected',
     ])
     .select([
       'instances.uid as sopInstance',

@@ -1,6 +1,7 @@
 /** Decides which patient an object belongs to. When in doubt it makes another: two patients are never merged unasked. */
+import type { StudySummary } from '../contract/archive.js';
 import type { Db } from '../db/schema.js';
-import { getString, getStrings, parseName, pick, type Dataset } from '../dicom/dataset.js';
+import { dataset, getString, getStrings, parseName, pick, type Dataset } from '../dicom/dataset.js';
 import { tagOf } from '../dicom/dictionary.js';
 import { parseMoment } from '../dicom/match/moments.js';
 import { comparableGroups, nameWords } from '../dicom/match/names.js';
@@ -16,7 +17,7 @@ export interface KnownPatient {
 }
 
 export interface PatientPlace extends KnownPatient {
-  /** For a new patient: an earlier one with the same Patient ID, who is not known to be the same person. */
+  /** For a patient's first study: another patient with the same Patient ID, who is not known to be the same person. */
   namesake?: KnownPatient;
 }
 
@@ -42,11 +43,58 @@ export async function placePatient(db: Db, object: Dataset, studyPatients: Known
   if (groupCount(received) > groupCount(attributes) && hasGroupsOf(received, attributes)) {
     Object.assign(attributes, pick(received, [tagOf('PatientName')]));
   }
-  if (JSON.stringify(attributes) !== JSON.stringify(patient.attributes)) {
-    await db.updateTable('patients').set(patientColumns(attributes)).where('id', '=', patient.id).execute();
-    await indexName(db, patient.id, attributes);
-  }
-  return { id: patient.id, attributes };
+  if (JSON.stringify(attributes) !== JSON.stringify(patient.attributes)) await savePatient(db, patient.id, attributes);
+  // An order may have brought a second holder of an ID, and their first study is where that can be shown.
+  const namesake = holders.find(({ id }) => id !== patient.id);
+  return {
+    id: patient.id,
+    attributes,
+    namesake: namesake && !(await hasStudies(db, patient.id)) ? namesake : undefined,
+  };
+}
+
+export async function savePatient(db: Db, id: number, attributes: Dataset): Promise<void> {
+  await db.updateTable('patients').set(patientColumns(attributes)).where('id', '=', id).execute();
+  await indexName(db, id, attributes);
+}
+
+/** Removes a patient whom only objects named, once none of those is left. */
+export async function prunePatient(db: Db, id: number): Promise<void> {
+  if (await hasStudies(db, id)) return;
+  const ordered = db.selectFrom('orders').select('patient_ref').where('patient_ref', '=', id);
+  await db
+    .deleteFrom('patients')
+    .where('id', '=', id)
+    .where('details', 'is', null)
+    .where('id', 'not in', ordered)
+    .execute();
+}
+
+/** Whether nothing in the two tells them apart. */
+export function isSamePatient(one: Dataset, other: Dataset): boolean {
+  return sameId(one, other) && sameDetails(one, other);
+}
+
+/** The five attributes that say who a patient is, empty where they are absent. */
+export function identityOf(patient: Dataset): Dataset {
+  const blank = dataset({
+    PatientID: null,
+    IssuerOfPatientID: null,
+    PatientName: null,
+    PatientBirthDate: null,
+    PatientSex: null,
+  });
+  return { ...blank, ...pick(patient, Object.keys(blank)) };
+}
+
+export function patientOf(attributes: Dataset): StudySummary['patient'] {
+  return {
+    id: getString(attributes, 'PatientID'),
+    issuer: getString(attributes, 'IssuerOfPatientID'),
+    name: getString(attributes, 'PatientName'),
+    birthDate: getString(attributes, 'PatientBirthDate'),
+    sex: getString(attributes, 'PatientSex'),
+  };
 }
 
 /** `Doe^Jane, ID 123, born 19700131`, for a person who has to tell two patients apart. */
@@ -57,10 +105,8 @@ export function describePatient(patient: Dataset): string {
 }
 
 /** An object that leaves out what tells two patients apart fits both, and is given to neither. */
-function recognise(patients: KnownPatient[], received: Dataset): KnownPatient | undefined {
-  const fitting = patients.filter(
-    ({ attributes }) => sameId(attributes, received) && sameDetails(attributes, received),
-  );
+export function recognise(patients: KnownPatient[], received: Dataset): KnownPatient | undefined {
+  const fitting = patients.filter(({ attributes }) => isSamePatient(attributes, received));
   return fitting.length > 1
     ? fitting.find(({ attributes }) => detailsOf(attributes) === detailsOf(received))
     : fitting[0];
@@ -70,7 +116,7 @@ function detailsOf(patient: Dataset): string {
   return JSON.stringify([getString(patient, 'IssuerOfPatientID'), birthDateOf(patient), groupsOf(patient)]);
 }
 
-async function holdersOfId(db: Db, received: Dataset): Promise<KnownPatient[]> {
+export async function holdersOfId(db: Db, received: Dataset): Promise<KnownPatient[]> {
   const rows = await db
     .selectFrom('patients')
     .select(['id', 'attributes'])
@@ -80,6 +126,13 @@ async function holdersOfId(db: Db, received: Dataset): Promise<KnownPatient[]> {
   return rows
     .map(({ id, attributes }) => ({ id, attributes: parseAttributes(attributes) }))
     .filter(({ attributes }) => sameId(attributes, received));
+}
+
+async function hasStudies(db: Db, id: number): Promise<boolean> {
+  return (
+    (await db.selectFrom('studies').select('id').where('patient_ref', '=', id).limit(1).executeTakeFirst()) !==
+    undefined
+  );
 }
 
 function sameId(one: Dataset, other: Dataset): boolean {

@@ -2,6 +2,7 @@
 import { sql } from 'kysely';
 import type { Db, StoredFileColumns } from '../db/schema.js';
 import type { Place } from './ingest/place.js';
+import { prunePatient } from './patients.js';
 
 export async function addToTotals(db: Db, place: Place, file: StoredFileColumns): Promise<void> {
   await db
@@ -43,13 +44,7 @@ export async function settleStudy(db: Db, studyId: number): Promise<void> {
     .where('id', '=', studyId)
     .returning('patient_ref')
     .executeTakeFirstOrThrow();
-  const other = await db
-    .selectFrom('studies')
-    .select('id')
-    .where('patient_ref', '=', patient_ref)
-    .limit(1)
-    .executeTakeFirst();
-  if (!other) await db.deleteFrom('patients').where('id', '=', patient_ref).execute();
+  await prunePatient(db, patient_ref);
 }
 
 async function instanceTotals(
@@ -61,7 +56,12 @@ async function instanceTotals(
     .selectFrom('instances')
     .select(({ fn }) => [fn.countAll().as('count'), fn.sum('size').as('size'), fn.sum('offline').as('offline')])
     .select(sql`sum(size * offline)`.as('offlineSize'))
-    .select(sql`count((select min(device_ref) from commitments where instance_ref = instances.id))`.as('committed'))
+    // A commitment that has lapsed has no time.
+    .select(
+      sql`count((select min(device_ref) from commitments where instance_ref = instances.id and committed_at <> ''))`.as(
+        'committed',
+      ),
+    )
     .where(parent, '=', id)
     .executeTakeFirstOrThrow();
   return {

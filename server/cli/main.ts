@@ -5,6 +5,7 @@ import { asFault, messageOf } from '../errors.js';
 import { version } from '../paths.js';
 import { deviceCommand } from './device.js';
 import { importCommand } from './import.js';
+import { reindexCommand } from './reindex.js';
 import { serveCommand } from './serve.js';
 import { tokenCommand } from './token.js';
 import { userCommand } from './user.js';
@@ -12,7 +13,7 @@ import { userCommand } from './user.js';
 const program = new Command('photopeak')
   .description('A web PACS and workstation for nuclear medicine')
   .version(version);
-for (const command of [serveCommand, importCommand, deviceCommand, tokenCommand, userCommand])
+for (const command of [serveCommand, importCommand, reindexCommand, deviceCommand, tokenCommand, userCommand])
   program.addCommand(command());
 reportUsageErrors(program);
 

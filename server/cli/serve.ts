@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { createSetupSecret } from '../access/setup.js';
+import { asFault } from '../errors.js';
 import type { RunningServer } from '../server.js';
 import { ALL_SETTINGS, archiveCommand, settingsOf } from './archive-command.js';
 
@@ -17,12 +18,18 @@ async function serve(_options: unknown, command: Command): Promise<void> {
   const server = await startServer(settings);
   try {
     if (settings.demo) await (await import('../nm/demo/install.js')).addDemoStudies(server.ctx);
-    console.log(greeting(server, await createSetupSecret(server.ctx)));
+    console.log(greeting(server, await createSetupSecret(server.ctx).catch(unlessFull)));
     await told;
     console.log('Stopping: finishing the work in flight');
   } finally {
     await server.stop();
   }
+}
+
+/** A full archive has to start, so that it can be read and cleared. */
+function unlessFull(error: unknown): undefined {
+  if (asFault(error)?.code !== 'out-of-space') throw error;
+  console.error('The disk is full, so there is no link for creating the first admin');
 }
 
 function greeting({ ctx, httpPort, info }: RunningServer, setupSecret: string | undefined): string {

@@ -7,6 +7,8 @@ export const StudyQuery = PageQuery.extend({
   /** The starts of words in the patient's name, or the start of a Patient ID or accession number, or a study's UID. */
   text: z.string().trim().max(256).optional(),
   modality: z.string().trim().max(16).optional(),
+  /** Our own number for a patient. */
+  patientId: z.coerce.number().int().positive().optional(),
   from: DicomDate.optional(),
   to: DicomDate.optional(),
   /** Newest first, by the last arrival or by the study's date. */
@@ -19,12 +21,16 @@ export const StudySummary = z.object({
   /** Routes use this, because one Study Instance UID can arrive under two patients. */
   id: z.number(),
   uid: z.string(),
+  /** Our own number for the patient, which routes use. `patient.id` is the Patient ID. */
+  patientId: z.number(),
   patient: z.object({ id: z.string(), issuer: z.string(), name: z.string(), birthDate: z.string(), sex: z.string() }),
   date: z.string(),
   time: z.string(),
   accession: z.string(),
   description: z.string(),
   referrer: z.string(),
+  weightKg: z.number().nullable(),
+  heightM: z.number().nullable(),
   modalities: z.array(z.string()),
   seriesCount: z.number(),
   instanceCount: z.number(),

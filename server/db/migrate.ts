@@ -3,6 +3,9 @@ import { Fault } from '../errors.js';
 import * as access from './migrations/001-access.js';
 import * as archive from './migrations/002-archive.js';
 import * as network from './migrations/003-network.js';
+import * as orders from './migrations/004-orders.js';
+import * as corrections from './migrations/005-corrections.js';
+import * as hl7 from './migrations/006-hl7.js';
 
 type AnyDb = Kysely<Record<string, Record<string, unknown>>>;
 
@@ -11,7 +14,7 @@ export interface Migration {
 }
 
 /** Append only: a migration's place in this list is its number in every released database. */
-export const MIGRATIONS: readonly Migration[] = [access, archive, network];
+export const MIGRATIONS: readonly Migration[] = [access, archive, network, orders, corrections, hl7];
 
 /**
  * Applies what is missing, in one transaction. Kysely's own migrator takes neither a lock nor a transaction on SQLite,

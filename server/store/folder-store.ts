@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, open, readdir, rename, rm, stat, statfs, type FileHandle } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { Fault, errorCode } from '../errors.js';
-import type { ObjectReader, ObjectStore, PendingObject } from './object-store.js';
+import type { Listed, ObjectReader, ObjectStore, PendingObject } from './object-store.js';
 
 /** A file in `incoming/` that nothing has written to for this long was left by a crash. */
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
@@ -50,6 +50,7 @@ export async function openFolderStore(root: string): Promise<ObjectStore> {
     begin,
     open: (key) => openReader(root, key),
     remove: (key) => rm(join(root, key), { force: true }),
+    list: (area) => listFolder(root, area),
     tidy: () => removeAbandoned(incoming),
     freeBytes: () => statfs(root).then(({ bavail, bsize }) => bavail * bsize),
     async check() {
@@ -75,6 +76,18 @@ async function openReader(root: string, key: string): Promise<ObjectReader> {
     },
     close: () => file.close(),
   };
+}
+
+async function* listFolder(root: string, folder: string): AsyncGenerator<Listed> {
+  const gone = (error: unknown): undefined => {
+    if (errorCode(error) !== 'ENOENT') throw error;
+  };
+  for (const name of ((await readdir(join(root, folder)).catch(gone)) ?? []).sort()) {
+    const key = `${folder}/${name}`;
+    const status = await stat(join(root, key)).catch(gone);
+    if (status?.isDirectory()) yield* listFolder(root, key);
+    else if (status) yield { key, size: status.size };
+  }
 }
 
 /** A nearly full disk takes part of a write without an error; the next attempt then reports it. */

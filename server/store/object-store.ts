@@ -7,12 +7,21 @@ export interface ObjectStore {
   /** Fails with `damaged` if there is no such object. */
   open(key: string): Promise<ObjectReader>;
   remove(key: string): Promise<void>;
+  /** In the order of their keys. */
+  list(area: Area): AsyncIterable<Listed>;
   /** Fails if objects cannot be written now. */
   check(): Promise<void>;
   /** Removes what a crash has left half written. */
   tidy(): Promise<void>;
   /** Undefined for a store that has no fixed size. */
   freeBytes(): Promise<number | undefined>;
+}
+
+export type Area = 'objects' | 'set-aside';
+
+export interface Listed {
+  key: string;
+  size: number;
 }
 
 export interface PendingObject {
@@ -29,8 +38,17 @@ export interface ObjectReader {
 }
 
 /** A new key such as `objects/2026/01/31/14/0559123-8f2c41d07a9be356.dcm`. Keys sort by their time of arrival. */
-export function newKey(area: 'objects' | 'set-aside'): string {
+export function newKey(area: Area): string {
   const digits = new Date().toISOString().replace(/\D/g, '');
   const hour = digits.replace(/^(....)(..)(..)(..).*/, '$1/$2/$3/$4');
   return `${area}/${hour}/${digits.slice(10)}-${randomBytes(8).toString('hex')}.dcm`;
+}
+
+/** The time in a key or, for a file that someone else has named, now. */
+export function arrivalTimeOf(key: string): string {
+  const stated = key.replace(
+    /^[\w-]+\/(\d{4})\/(\d\d)\/(\d\d)\/(\d\d)\/(\d\d)(\d\d)(\d{3})-.*/,
+    '$1-$2-$3T$4:$5:$6.$7Z',
+  );
+  return stated === key ? new Date().toISOString() : stated;
 }

@@ -6,9 +6,13 @@ import { deviceRoutes } from './devices.js';
 import { eventRoutes } from './events.js';
 import { fileRoutes } from './files.js';
 import { jobRoutes } from './jobs.js';
+import { patientRoutes } from './patients.js';
 import { peerRoutes } from './peers.js';
+import { performedStepRoutes } from './performed-steps.js';
+import { procedureRoutes } from './procedures.js';
 import { retentionRoutes } from './retention.js';
 import { routingRoutes } from './routing.js';
+import { scheduleRoutes } from './schedule.js';
 import { serverRoutes } from './server.js';
 import { sessionRoutes } from './session.js';
 import { studyRoutes } from './studies.js';
@@ -19,8 +23,12 @@ export function allRoutes(info: () => ServerInfo): Route[] {
   return [
     sessionRoutes,
     studyRoutes,
+    patientRoutes,
     fileRoutes,
     attentionRoutes,
+    scheduleRoutes,
+    procedureRoutes,
+    performedStepRoutes,
     deviceRoutes,
     peerRoutes,
     jobRoutes,

@@ -4,20 +4,26 @@ import type { Context } from '../../context.js';
 import type { StudyDetail, StudyQuery, StudySummary } from '../../contract/archive.js';
 import { toPage, type Page } from '../../contract/common.js';
 import type { Db } from '../../db/schema.js';
-import { getString, type Dataset } from '../../dicom/dataset.js';
-import { nameWords } from '../../dicom/match/names.js';
+import { getNumber, getString } from '../../dicom/dataset.js';
 import { Fault } from '../../errors.js';
 import { commitmentsOf } from '../commitments.js';
 import { listConflicts } from '../conflicts.js';
 import { parseAttributes } from '../levels.js';
-import { hasModality, hasNameWord, startsWith, studiedBetween, type Condition } from '../search/narrow.js';
+import { patientOf } from '../patients.js';
+import {
+  hasModality,
+  patientsByText,
+  spellingsOf,
+  startsWith,
+  studiedBetween,
+  type Condition,
+} from '../search/narrow.js';
 import { listSeries } from './series.js';
-
-const MAX_WORDS = 8;
 
 export async function listStudies(db: Db, query: StudyQuery): Promise<Page<StudySummary>> {
   const conditions = [
     query.text ? byText(query.text) : undefined,
+    query.patientId ? sql<boolean>`studies.patient_ref = ${query.patientId}` : undefined,
     query.modality ? hasModality(query.modality) : undefined,
     query.from || query.to ? studiedBetween(query.from, query.to) : undefined,
   ].filter((condition) => condition !== undefined);
@@ -74,12 +80,15 @@ async function readSummaries(
     return {
       id: row.id,
       uid: row.uid,
+      patientId: row.patient_ref,
       patient: patientOf(parseAttributes(row.patient)),
       date: getString(study, 'StudyDate'),
       time: getString(study, 'StudyTime'),
       accession: row.accession,
       description: getString(study, 'StudyDescription'),
       referrer: getString(study, 'ReferringPhysicianName'),
+      weightKg: getNumber(study, 'PatientWeight') ?? null,
+      heightM: getNumber(study, 'PatientSize') ?? null,
       modalities: row.modalities.split('\\').filter(Boolean),
       seriesCount: row.series_count,
       instanceCount: row.instance_count,
@@ -93,27 +102,12 @@ async function readSummaries(
   });
 }
 
-export function patientOf(attributes: Dataset): StudySummary['patient'] {
-  return {
-    id: getString(attributes, 'PatientID'),
-    issuer: getString(attributes, 'IssuerOfPatientID'),
-    name: getString(attributes, 'PatientName'),
-    birthDate: getString(attributes, 'PatientBirthDate'),
-    sex: getString(attributes, 'PatientSex'),
-  };
-}
-
-/** IDs are usually in capitals, and people do not type them so. Each branch of the union can use its own index. */
+/** Each branch of the union can use its own index. */
 function byText(text: string): Condition {
-  const spellings = [...new Set([text, text.toUpperCase()])];
-  const words = nameWords(text).slice(0, MAX_WORDS);
-  const ofPatients = (condition: Condition): Condition =>
-    sql`select id from studies where patient_ref in (select id from patients where ${condition})`;
   const branches = [
     sql`select id from studies where uid = ${text}`,
-    ...spellings.map((start) => sql`select id from studies where ${startsWith('accession', start)}`),
-    ...spellings.map((start) => ofPatients(startsWith('patient_id', start))),
-    ...(words.length > 0 ? [ofPatients(sql`${sql.join(words.map(hasNameWord), sql` and `)}`)] : []),
+    ...spellingsOf(text).map((start) => sql`select id from studies where ${startsWith('accession', start)}`),
+    sql`select id from studies where patient_ref in (select id from patients where ${patientsByText(text)})`,
   ];
   return sql`studies.id in (${sql.join(branches, sql` union `)})`;
 }

@@ -1,4 +1,4 @@
-/** The tag browser, which shows a file as it is stored, with its meta group. */
+/** The tag browser, which shows a file as it would be downloaded, with its meta group. */
 import type { Context } from '../../context.js';
 import type { TagRow } from '../../contract/archive.js';
 import { itemsOf, valueText, type Attribute, type Dataset, type Value } from '../../dicom/dataset.js';
@@ -8,6 +8,7 @@ import type { Element } from '../../dicom/read/element.js';
 import { lookUpPrivate } from '../../dicom/tables/private-attributes.js';
 import { STORAGE_CLASSES } from '../../dicom/tables/storage-classes.js';
 import { findSyntax } from '../../dicom/tables/transfer-syntaxes.js';
+import { correctedElements } from '../export.js';
 import type { Instance } from '../instances.js';
 import { readHead, withStored } from '../stored-file.js';
 
@@ -19,7 +20,9 @@ const SHOWN_BYTES = 32;
 export function listTags(ctx: Context, instance: Instance): Promise<TagRow[]> {
   return withStored(ctx, instance, async (open) => {
     const bulk = new Map<string, Element>();
-    const object = decodeElements(await open.elements(), { onBulk: (path, element) => bulk.set(path, element) });
+    const object = decodeElements(await correctedElements(ctx, instance, open), {
+      onBulk: (path, element) => bulk.set(path, element),
+    });
     const rows: TagRow[] = [];
     for (const row of rowsOf({ ...(await readHead(open))?.meta, ...object }, 0, bulk)) {
       if (rows.push(row) < MAX_ROWS) continue;

@@ -90,6 +90,7 @@ async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arriv
   if (spareKey)
     await ctx.store.remove(spareKey).catch((error: unknown) => ctx.log.warn({ err: error }, 'A spare file was left'));
   ctx.changes.announce('studies');
+  ctx.changes.announce('schedule');
   if (routed) ctx.changes.announce('jobs');
   if (placed.conflicted) ctx.changes.announce('conflicts');
   return placed;

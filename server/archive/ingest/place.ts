@@ -26,9 +26,13 @@ interface Placing {
   /** A new version of an object corrects its study and series; any other object only fills their gaps. */
   overwrite: boolean;
   receivedAt: string;
+  /** A correction has decided whose it is. */
+  patientId?: number;
 }
 
-export async function placeObject(db: Db, entry: Entry, placing: Placing): Promise<Place> {
+type Placed = Pick<Entry, 'metadata' | 'studyUid' | 'seriesUid'>;
+
+export async function placeObject(db: Db, entry: Placed, placing: Placing): Promise<Place> {
   const rows = await db
     .selectFrom('studies')
     .innerJoin('patients', 'patients.id', 'studies.patient_ref')
@@ -37,7 +41,10 @@ export async function placeObject(db: Db, entry: Entry, placing: Placing): Promi
     .orderBy('studies.id')
     .execute();
   const patients = rows.map((row) => ({ id: row.patient_ref, attributes: parseAttributes(row.patient) }));
-  const patient = await placePatient(db, entry.metadata, patients);
+  const patient =
+    placing.patientId === undefined
+      ? await placePatient(db, entry.metadata, patients)
+      : { id: placing.patientId, attributes: entry.metadata };
   const known = rows.find((row) => row.patient_ref === patient.id);
   const studyId = await placeStudy(db, entry, patient.id, known, placing);
   const twinStudy = !known && rows[0] ? { id: rows[0].id, patient: parseAttributes(rows[0].patient) } : undefined;
@@ -51,7 +58,7 @@ export function ordinalOf(source: Dataset, keyword: Keyword): number {
 
 async function placeStudy(
   db: Db,
-  entry: Entry,
+  entry: Placed,
   patientId: number,
   known: { id: number; attributes: string } | undefined,
   placing: Placing,
@@ -79,7 +86,7 @@ async function placeStudy(
 
 async function placeSeries(
   db: Db,
-  entry: Entry,
+  entry: Placed,
   studyId: number,
   placing: Placing,
 ): Promise<Pick<Place, 'seriesId' | 'seriesChanged' | 'seriesElsewhere'>> {

@@ -3,12 +3,17 @@ import type { Selectable } from 'kysely';
 import { audit, type Actor } from '../../access/audit.js';
 import type { Db, InstancesTable, StoredFileColumns } from '../../db/schema.js';
 import { getString } from '../../dicom/dataset.js';
-import { writeJson } from '../../dicom/write/json.js';
+import { tieStudy } from '../../workflow/orders/tie.js';
 import { routeArrival } from '../../workflow/routing.js';
 import { isCommittedBy } from '../commitments.js';
 import { raiseConflicts } from '../conflicts.js';
+import { amendmentsOf, applyAmendments, type Amended } from '../corrections/amendments.js';
+import { adoptDemographics } from '../corrections/patients.js';
+import { detailColumns } from '../corrections/refile.js';
 import { inBatches } from '../instances.js';
 import { summaryOf } from '../levels.js';
+import { syntaxOf } from '../stored-file.js';
+import { NEW_VERSION } from '../trail-words.js';
 import { addToTotals, settleSeries } from '../totals.js';
 import type { Ingested } from './arrival.js';
 import type { Entry } from './entry.js';
@@ -38,11 +43,22 @@ export function findCurrent(db: Db, entry: Entry): Promise<Current | undefined> 
     .executeTakeFirst();
 }
 
-export async function recordObject(db: Db, entry: Entry, file: StoredFileColumns, sender: Actor): Promise<Recorded> {
-  const current = await findCurrent(db, entry);
+/** What is no arrival, but is found in the store by a rebuild, is not routed and corrects nobody. */
+export async function recordObject(
+  db: Db,
+  received: Entry,
+  file: StoredFileColumns,
+  sender: Actor,
+  { isArrival = true } = {},
+): Promise<Recorded> {
+  let current = await findCurrent(db, received);
   if (current?.sha256 === file.sha256 && current.transfer_syntax === file.transfer_syntax)
     return takeCopy(db, current, file);
 
+  const amended = applyAmendments(received.metadata, await amendmentsOf(db, received.studyUid));
+  const entry = { ...received, metadata: amended.metadata };
+  if (isArrival && !current?.offline && (await adoptDemographics(db, sender, entry.metadata)))
+    current = await findCurrent(db, received);
   const place = await placeObject(db, entry, { overwrite: current !== undefined, receivedAt: file.received_at });
   const conflicted = await raiseConflicts(db, entry, place);
   const row = {
@@ -55,13 +71,21 @@ export async function recordObject(db: Db, entry: Entry, file: StoredFileColumns
     attributes: JSON.stringify(summaryOf(entry.metadata, 'IMAGE')),
     pixels: entry.pixels ? JSON.stringify(entry.pixels.layout) : null,
     offline: 0,
+    corrected: amended.changes ? 1 : 0,
   };
   const { outcome, instanceId } = current ? await replace(db, current, row) : await add(db, place, row);
-  await writeDetails(db, instanceId, entry);
+  await writeDetails(db, instanceId, received, amended);
+  if (place.seriesChanged) await tieStudy(db, place.studyId, entry.metadata);
 
   const trail = { patientId: getString(entry.metadata, 'PatientID'), studyUid: entry.studyUid };
   if (outcome === 'replaced')
-    await audit(db, sender, { action: 'changed', detail: `New version of instance ${entry.sopInstance}`, ...trail });
+    await audit(db, sender, { action: 'changed', detail: `${NEW_VERSION} ${entry.sopInstance}`, ...trail });
+  else if (outcome === 'duplicate')
+    await audit(db, sender, {
+      action: 'stored',
+      detail: `Instance ${entry.sopInstance} came back in other bytes`,
+      ...trail,
+    });
   else if (place.seriesChanged)
     await audit(db, sender, { action: 'stored', detail: `Series ${entry.seriesUid}`, ...trail });
   const arrived = {
@@ -72,7 +96,10 @@ export async function recordObject(db: Db, entry: Entry, file: StoredFileColumns
     metadata: entry.metadata,
     sender: sender.name,
   };
-  const routed = outcome !== 'duplicate' && (await routeArrival(db, arrived, outcome === 'replaced'));
+  const routed =
+    isArrival &&
+    outcome !== 'duplicate' &&
+    (await routeArrival(db, arrived, current && { recoded: current.transfer_syntax !== file.transfer_syntax }));
   return { outcome, instanceId, studyId: place.studyId, conflicted, routed };
 }
 
@@ -107,17 +134,32 @@ async function add(db: Db, place: Place, row: Row): Promise<Written> {
   return { outcome: 'stored', instanceId: id };
 }
 
-/** An archive may give back what we dropped in another encoding. That is the same object, and is still committed. */
 async function replace(db: Db, current: Current, row: Row): Promise<Written> {
-  const returned = current.offline === 1 && (await isCommittedBy(db, current.id, row.source));
+  const returned = await isReturned(db, current, row);
   if (!current.offline) await keepAsVersion(db, current, row.received_at);
   if (!returned) await db.deleteFrom('commitments').where('instance_ref', '=', current.id).execute();
   await db.deleteFrom('instance_details').where('instance_ref', '=', current.id).execute();
   await db.deleteFrom('frames').where('instance_ref', '=', current.id).execute();
-  await db.updateTable('instances').set(row).where('id', '=', current.id).execute();
+  // What has merely come back keeps the time of its first arrival.
+  const received_at = returned ? current.received_at : row.received_at;
+  await db
+    .updateTable('instances')
+    .set({ ...row, received_at })
+    .where('id', '=', current.id)
+    .execute();
   await markArrival(db, row.study_ref, row.received_at);
   for (const seriesId of new Set([row.series_ref, current.series_ref])) await settleSeries(db, seriesId);
   return { outcome: returned ? 'duplicate' : 'replaced', instanceId: current.id };
+}
+
+/**
+ * An archive may give back what we dropped in another encoding. That is the same object, and is still committed;
+ * but not if it now belongs to another patient, or may have lost detail.
+ */
+async function isReturned(db: Db, current: Current, row: Row): Promise<boolean> {
+  const degraded = row.transfer_syntax !== current.transfer_syntax && syntaxOf(row).lossy;
+  const alike = row.study_ref === current.study_ref && row.sop_class === current.sop_class && !degraded;
+  return current.offline === 1 && alike && isCommittedBy(db, current.id, row.source);
 }
 
 async function markArrival(db: Db, studyId: number, at: string): Promise<void> {
@@ -133,10 +175,15 @@ async function keepAsVersion(db: Db, current: Current, replacedAt: string): Prom
     .execute();
 }
 
-async function writeDetails(db: Db, instanceId: number, { metadata, bulk, pixels }: Entry): Promise<void> {
+async function writeDetails(
+  db: Db,
+  instanceId: number,
+  { metadata, bulk, pixels }: Entry,
+  amended: Amended,
+): Promise<void> {
   await db
     .insertInto('instance_details')
-    .values({ instance_ref: instanceId, metadata: writeJson(metadata), bulk: JSON.stringify(bulk) })
+    .values({ instance_ref: instanceId, ...detailColumns(metadata, amended), bulk: JSON.stringify(bulk) })
     .execute();
   const rows = (pixels?.frames ?? []).map((extents, index) => ({
     instance_ref: instanceId,

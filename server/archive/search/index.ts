@@ -1,4 +1,5 @@
 /** Searches the index at any level. It opens no object file. */
+import { sql } from 'kysely';
 import type { Db } from '../../db/schema.js';
 import { isEmpty, pick, type Dataset } from '../../dicom/dataset.js';
 import { isPrivateCreator, tagOf, type Tag } from '../../dicom/dictionary.js';
@@ -28,6 +29,9 @@ export interface Match {
   instanceId?: number;
 }
 
+/** A patient who so far only has an order is in the register, not in the archive. */
+const HAS_STUDIES = sql<boolean>`exists (select 1 from studies where patient_ref = patients.id)`;
+
 /** Keys that each door answers for itself. */
 const DOOR_TAGS = new Set(
   (['SpecificCharacterSet', 'QueryRetrieveLevel', 'RetrieveAETitle', 'RetrieveURL'] as const).map(tagOf),
@@ -52,7 +56,12 @@ export async function* search(
 
   const skipInSql = tags.some(narrows) ? 0 : offset;
   let toSkip = offset - skipInSql;
-  for await (const candidate of readCandidates(db, level, narrow(keys, level), skipInSql)) {
+  for await (const candidate of readCandidates(
+    db,
+    level,
+    [...narrow(keys, level), ...(level === 'PATIENT' ? [HAS_STUDIES] : [])],
+    skipInSql,
+  )) {
     if (signal?.aborted) return;
     await addCountedAttributes(db, keys, candidate);
     if (!matchesRow(candidate.attributes)) continue;

@@ -15,6 +15,7 @@ export type Condition = RawBuilder<boolean>;
 /** Both engines take about 32,000 parameters in one statement, and each of the columns below may bring a list. */
 const MAX_LISTED = 4000;
 const MAX_ALTERNATIVES = 50;
+const MAX_TYPED_WORDS = 8;
 const MAX_PREFIX_LENGTH = 64;
 
 const COLUMNS: [keyword: Keyword, level: Level, column: string][] = [
@@ -56,6 +57,22 @@ export function startsWith(column: string, prefix: string): Condition {
 export function hasNameWord(start: string): Condition {
   const prefix = Array.from(start).slice(0, MAX_PREFIX_LENGTH).join('');
   return sql`patients.id in (select patient_ref from patient_terms where ${startsWith('term', prefix)})`;
+}
+
+/** For a search box: the start of a Patient ID, or the starts of words in the name. */
+export function patientsByText(text: string): Condition {
+  const words = nameWords(text).slice(0, MAX_TYPED_WORDS);
+  const byName = words.length > 0 ? [sql`(${sql.join(words.map(hasNameWord), sql` and `)})`] : [];
+  const branches = [...spellingsOf(text).map((start) => startsWith('patient_id', start)), ...byName];
+  return sql`patients.id in (${sql.join(
+    branches.map((branch) => sql`select id from patients where ${branch}`),
+    sql` union `,
+  )})`;
+}
+
+/** IDs are usually in capitals, and people do not type them so. */
+export function spellingsOf(text: string): string[] {
+  return [...new Set([text, text.toUpperCase()])];
 }
 
 export function hasModality(modality: string): Condition {

@@ -41,6 +41,19 @@ export async function createIndex(
   await (unique ? index.unique() : index).execute();
 }
 
+/** It has to allow null, for the rows that are there already. */
+export async function addColumn(
+  db: Kysely<unknown>,
+  table: string,
+  name: string,
+  kind: `${Plain}?` | `-> ${string}?`,
+): Promise<void> {
+  await db.schema
+    .alterTable(table)
+    .addColumn(name, typeOf(kind), (column) => constrain(column, kind))
+    .execute();
+}
+
 /** A whole number that starts at 0, in rows old and new. */
 export async function addCounter(db: Kysely<unknown>, table: string, name: string): Promise<void> {
   await db.schema

@@ -37,7 +37,7 @@ export function writeGroup(group: string, source: Dataset, encoding: Encoding): 
   return Buffer.concat([...encodeElement(`${group}0000`, 'UL', length, encoding), body]);
 }
 
-export function writeAttribute(tag: Tag, attribute: Attribute, encoding: Encoding, charset: Charset): Buffer[] {
+function writeAttribute(tag: Tag, attribute: Attribute, encoding: Encoding, charset: Charset): Buffer[] {
   const { vr } = attribute;
   if (vr !== 'SQ') return encodeElement(tag, vr, padded(valueBytes(tag, attribute, charset), vr), encoding);
   const items = Buffer.concat(

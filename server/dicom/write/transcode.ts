@@ -1,10 +1,9 @@
 /**
- * Writes a data set again in an uncompressed transfer syntax, element by element. Values keep their bytes, whatever
+ * Writes a data set again, in its own transfer syntax or an uncompressed one, element by element. Values keep their bytes, whatever
  * their character set or vendor; only group lengths, which would no longer be true, are left out.
  */
 import { Fault } from '../../errors.js';
 import { swapWords } from '../byte-order.js';
-import { charsetFor } from '../charset/index.js';
 import { dataset, type Dataset } from '../dataset.js';
 import { isGroupLength, tagOf } from '../dictionary.js';
 import { canDecode } from '../pixels/codecs.js';
@@ -17,8 +16,8 @@ import { ITEM, ITEM_END, SEQUENCE_END, UNDEFINED_LENGTH, type Element, type Exte
 import { readChunks, type ByteSource } from '../read/source.js';
 import { EXPLICIT_BIG, EXPLICIT_LITTLE, IMPLICIT_LITTLE, type TransferSyntax } from '../tables/transfer-syntaxes.js';
 import { VR, type Vr } from '../vr.js';
+import { amendElements } from './amend.js';
 import { encodeElement, encodeHeader, encodeOpening, padded } from './elements.js';
-import { writeAttribute } from './encode.js';
 
 /** What we can transcode to, best first. */
 export const PLAIN_SYNTAXES: readonly TransferSyntax[] = [EXPLICIT_LITTLE, IMPLICIT_LITTLE, EXPLICIT_BIG];
@@ -39,12 +38,13 @@ export function canTranscode(from: TransferSyntax, to: TransferSyntax): boolean 
 }
 
 export async function* transcode(elements: readonly Element[], job: Transcoding): AsyncGenerator<Buffer> {
-  const decoded = elements.some(({ fragments }) => fragments) ? await decodePixels(elements, job) : undefined;
-  for (const element of withChanges(elements, decoded?.changes ?? {})) {
-    if (Array.isArray(element)) yield* writeAttribute(...element, job.to, charsetFor([]));
-    else if (isGroupLength(element.tag) || OFFSET_TABLES.includes(element.tag)) continue;
-    else if (element.items) yield* sequence(element, job);
+  const decoded =
+    job.to !== job.from && elements.some(({ fragments }) => fragments) ? await decodePixels(elements, job) : undefined;
+  for (const element of decoded ? amendElements(elements, decoded.changes) : elements) {
+    if (isGroupLength(element.tag) || (decoded && OFFSET_TABLES.includes(element.tag))) continue;
+    if (element.items) yield* sequence(element, job);
     else if (element.fragments && decoded) yield* binary(element.tag, decoded.vr, decoded.length, decoded.chunks, job);
+    else if (element.fragments) yield* encapsulated(element, job);
     else yield* plain(element, elements, job);
   }
 }
@@ -60,10 +60,27 @@ async function* sequence({ tag, items = [] }: Element, job: Transcoding): AsyncG
   yield encodeHeader(SEQUENCE_END, undefined, 0, job.to);
 }
 
+async function* encapsulated(
+  { tag, offsetTable, fragments = [] }: Element,
+  { source, to }: Transcoding,
+): AsyncGenerator<Buffer> {
+  yield* [
+    encodeOpening(tag, 'OB', to),
+    encodeHeader(ITEM, undefined, offsetTable?.length ?? 0, to),
+    offsetTable ?? Buffer.alloc(0),
+  ];
+  for (const fragment of fragments) {
+    yield encodeHeader(ITEM, undefined, fragment.length, to);
+    yield* readChunks(source, fragment);
+  }
+  yield encodeHeader(SEQUENCE_END, undefined, 0, to);
+}
+
 async function* plain(element: Element, siblings: readonly Element[], job: Transcoding): AsyncGenerator<Buffer> {
   const { tag, vr, value, length } = element;
   const format = tag === tagOf('PixelData') ? pixelFormatOf(decodeElements(imagePixelElements(siblings))) : undefined;
-  const swapSize = valueSwapSize(element, format, job.from);
+  // In GE's syntax the pixels alone are big endian, and going from it to it they stay so.
+  const swapSize = job.to === job.from && !job.from.bigEndian ? 1 : valueSwapSize(element, format, job.from);
   const ordered = (bytes: Buffer): Buffer => (swapSize > 1 ? swapWords(bytes, swapSize) : bytes);
   if (value) return yield* encodeElement(tag, vr, padded(ordered(value), vr), job.to);
   async function* chunks(): AsyncGenerator<Buffer> {
@@ -120,16 +137,6 @@ async function decodePixels(elements: readonly Element[], job: Transcoding): Pro
     LossyImageCompression: job.from.codec === 'jpeg' && job.from.lossy && isObject(elements) ? '01' : undefined,
   });
   return { vr: format.bitsAllocated > 8 ? 'OW' : 'OB', length, chunks: chunks(), changes };
-}
-
-/** The elements in their order, with each changed attribute in place of the old one or where it belongs. */
-function* withChanges(elements: readonly Element[], changes: Dataset): Generator<Element | [string, Dataset[string]]> {
-  const waiting = Object.entries(changes).sort(([one], [other]) => (one < other ? -1 : 1));
-  for (const element of elements) {
-    while (waiting[0] && waiting[0][0] <= element.tag) yield* waiting.splice(0, 1);
-    if (!changes[element.tag]) yield element;
-  }
-  yield* waiting;
 }
 
 function imagePixelElements(elements: readonly Element[]): Element[] {
