@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { PageQuery } from './common.js';
 
 /** `commit` asks another archive for commitment, `report` answers a device that asked us, `restore` fetches back. */
-export const JobKind = z.enum(['send', 'fetch', 'commit', 'report', 'restore']);
+export const JobKind = z.enum(['send', 'fetch', 'commit', 'report', 'restore', 'mpps']);
 export type JobKind = z.infer<typeof JobKind>;
 
 export const JobState = z.enum(['waiting', 'running', 'done', 'failed', 'cancelled']);

@@ -13,6 +13,7 @@ const WORDS: [pattern: RegExp, words: string, only?: Operation][] = [
   [/0117/, 'The instance UID is invalid'],
   [/0119/, 'It has that instance under another class'],
   [/0120/, 'An attribute is missing'],
+  [/0121/, 'An attribute has no value'],
   [/0122/, 'The SOP class is not supported'],
   [/0124/, 'We are not authorised'],
   [/0131/, 'The transaction UID is in use'],

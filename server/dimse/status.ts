@@ -4,10 +4,15 @@ import type { Operation } from './link/messages.js';
 
 export const STATUS = {
   success: 0x0000,
+  invalidAttributeValue: 0x0106,
   processingFailure: 0x0110,
+  duplicateInstance: 0x0111,
   noSuchInstance: 0x0112,
   invalidArgument: 0x0115,
+  invalidInstance: 0x0117,
   classInstanceConflict: 0x0119,
+  missingAttribute: 0x0120,
+  missingAttributeValue: 0x0121,
   classNotSupported: 0x0122,
   noSuchAction: 0x0123,
   notAuthorised: 0x0124,

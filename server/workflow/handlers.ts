@@ -2,6 +2,7 @@ import type { JobHandlers } from '../jobs/job.js';
 import { runCommit } from './commitment/ask.js';
 import { runReport } from './commitment/report.js';
 import { runFetch, runRestore } from './fetch.js';
+import { runForward } from './performed/forward.js';
 import { runSend } from './send.js';
 
 export const JOB_HANDLERS: JobHandlers = {
@@ -10,4 +11,5 @@ export const JOB_HANDLERS: JobHandlers = {
   restore: runRestore,
   commit: runCommit,
   report: runReport,
+  mpps: runForward,
 };

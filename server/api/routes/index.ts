@@ -5,6 +5,7 @@ import { auditRoutes } from './audit.js';
 import { deviceRoutes } from './devices.js';
 import { eventRoutes } from './events.js';
 import { fileRoutes } from './files.js';
+import { hl7Routes } from './hl7.js';
 import { jobRoutes } from './jobs.js';
 import { patientRoutes } from './patients.js';
 import { peerRoutes } from './peers.js';
@@ -13,6 +14,7 @@ import { procedureRoutes } from './procedures.js';
 import { retentionRoutes } from './retention.js';
 import { routingRoutes } from './routing.js';
 import { scheduleRoutes } from './schedule.js';
+import { scheduleImportRoutes } from './schedule-import.js';
 import { serverRoutes } from './server.js';
 import { sessionRoutes } from './session.js';
 import { studyRoutes } from './studies.js';
@@ -29,6 +31,8 @@ export function allRoutes(info: () => ServerInfo): Route[] {
     scheduleRoutes,
     procedureRoutes,
     performedStepRoutes,
+    scheduleImportRoutes,
+    hl7Routes,
     deviceRoutes,
     peerRoutes,
     jobRoutes,

@@ -15,7 +15,7 @@ export async function dispatch(
     // The reason why a retrieval failed may quote another system, whose words could name a patient.
     ctx.log.warn(
       { caller: caller.name, operation: request.operation, status: hexStatus(status) },
-      fields ? 'Not every object was sent' : reason,
+      fields && !request.operation?.startsWith('N-') ? 'Not every object was sent' : reason,
     );
     return request.respond(status, { ...fields, ErrorComment: errorComment(reason) }, data);
   };

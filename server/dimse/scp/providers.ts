@@ -4,9 +4,11 @@ import { SOP_CLASS } from '../classes.js';
 import { commitmentProvider } from './commitment.js';
 import { echoProvider } from './echo.js';
 import { findProvider } from './find.js';
+import { performedStepProvider } from './performed-step.js';
 import type { Provider } from './provider.js';
 import { getProvider, moveProvider } from './retrieve.js';
 import { storeProvider } from './store.js';
+import { worklistProvider } from './worklist.js';
 
 export type ProviderOf = (sopClass: string) => Provider | undefined;
 
@@ -19,6 +21,8 @@ const PROVIDERS = new Map<string, Provider>([
   [SOP_CLASS.patientGet, getProvider],
   [SOP_CLASS.studyGet, getProvider],
   [SOP_CLASS.commitment, commitmentProvider],
+  [SOP_CLASS.worklist, worklistProvider],
+  [SOP_CLASS.performedStep, performedStepProvider],
 ]);
 
 /** Which of our services, if any, each SOP class belongs to. */
