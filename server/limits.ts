@@ -24,4 +24,6 @@ export const LIMITS = {
   stowParts: 100_000,
   /** Results in one QIDO-RS page. */
   searchPage: 10_000,
+  hl7MessageBytes: MB,
+  hl7Connections: 64,
 } as const;

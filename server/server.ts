@@ -6,6 +6,7 @@ import type { Context } from './context.js';
 import type { ServerInfo } from './contract/preferences.js';
 import { createDicomListener } from './dimse/scp/listener.js';
 import { Fault, errorCode } from './errors.js';
+import { createHl7Listener } from './hl7/listener.js';
 import { createHttpListener } from './http/listener.js';
 import { createSite } from './http/site.js';
 import { createJobRunner } from './jobs/runner.js';
@@ -30,6 +31,7 @@ export async function startServer(settings: Settings, log?: Logger): Promise<Run
   const jobs = createJobRunner(ctx, JOB_HANDLERS);
   const stopHousekeeping = startHousekeeping(ctx);
   const dicom = createDicomListener(ctx, jobs);
+  const hl7 = createHl7Listener(ctx);
   const http = createHttpListener(
     createSite(ctx, () => info),
     settings.https ? ctx.tls : undefined,
@@ -37,19 +39,25 @@ export async function startServer(settings: Settings, log?: Logger): Promise<Run
   let info: ServerInfo;
   let stopping: Promise<void> | undefined;
   const stop = (graceMs = STOP_GRACE_MS): Promise<void> =>
-    (stopping ??= Promise.all([dicom.stop(graceMs), http.stop(graceMs), jobs.stop(graceMs), stopHousekeeping()]).then(
-      () => closeArchive(ctx),
-    ));
+    (stopping ??= Promise.all([
+      dicom.stop(graceMs),
+      hl7.stop(graceMs),
+      http.stop(graceMs),
+      jobs.stop(graceMs),
+      stopHousekeeping(),
+    ]).then(() => closeArchive(ctx)));
 
   try {
     const { port: dicomPort, address } = await listen(ctx, dicom.server, 'dicomPort');
     const dicomTlsPort = dicom.tlsServer ? (await listen(ctx, dicom.tlsServer, 'dicomTlsPort')).port : null;
+    const { port: hl7Port } = await listen(ctx, hl7.server, 'hl7Port');
     info = {
       version,
       aeTitle: settings.aeTitle,
       host: settings.host,
       dicomPort,
       dicomTlsPort,
+      hl7Port,
       loopbackOnly: isLoopback(address),
     };
     const { port: httpPort } = await listen(ctx, http.server, 'httpPort');
@@ -64,7 +72,7 @@ export async function startServer(settings: Settings, log?: Logger): Promise<Run
 async function listen(
   { settings, log }: Context,
   server: Server,
-  setting: 'httpPort' | 'dicomPort' | 'dicomTlsPort',
+  setting: 'httpPort' | 'dicomPort' | 'dicomTlsPort' | 'hl7Port',
 ): Promise<AddressInfo> {
   const [host, port, flag] = [settings.host, settings[setting], `--${flagName(setting)}`];
   try {

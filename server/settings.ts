@@ -18,6 +18,7 @@ export const Settings = z.object({
   host: z.string().min(1).default('127.0.0.1').describe('address to listen on; 0.0.0.0 for every network'),
   httpPort: whole(0, 65535).default(8080).describe('port of the web interface and DICOMweb'),
   dicomPort: whole(0, 65535).default(11112).describe('port for DICOM devices'),
+  hl7Port: whole(0, 65535).default(2575).describe('port for HL7 messages over MLLP'),
   aeTitle: AeTitle.default('PHOTOPEAK').describe('our application entity title'),
   https: flag().describe('serve the web port over TLS'),
   dicomTlsPort: whole(0, 65535).optional().describe('a further port for DICOM over TLS, usually 2762'),
@@ -30,7 +31,7 @@ export const Settings = z.object({
   maxObjectMb: whole(1, 1_000_000).default(16_384).describe('largest object taken, in MB'),
   maxAssociations: whole(1, 10_000).default(128).describe('most incoming DICOM associations at once'),
   associationTimeout: whole(1, 3600).default(30).describe('seconds allowed for setting up an association'),
-  idleTimeout: whole(1, 86_400).default(300).describe('seconds that a DICOM peer may keep us waiting'),
+  idleTimeout: whole(1, 86_400).default(300).describe('seconds that a DICOM or HL7 peer may keep us waiting'),
   retrieveTimeout: whole(1, 86_400)
     .default(1800)
     .describe('seconds that an archive may work on our C-MOVE without a word'),

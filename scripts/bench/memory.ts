@@ -28,9 +28,13 @@ type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
 const run = promisify(execFile);
 const folder = mkdtempSync(join(tmpdir(), 'photopeak-bench-'));
 const data = ['--data', join(folder, 'data')];
-const server = spawn(process.execPath, [MAIN, 'serve', ...data, '--http-port', '0', '--dicom-port', '0'], {
-  stdio: ['ignore', 'pipe', 'inherit'],
-});
+const server = spawn(
+  process.execPath,
+  [MAIN, 'serve', ...data, '--http-port', '0', '--dicom-port', '0', '--hl7-port', '0'],
+  {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  },
+);
 const exited = once(server, 'exit');
 // Without its server the step under way fails, and the gigabytes are then removed as after any failure.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => server.kill('SIGKILL'));

@@ -42,6 +42,7 @@ function greeting({ ctx, httpPort, info }: RunningServer, setupSecret: string | 
     `  Web       ${web}/`,
     `  DICOMweb  ${web}/dicom-web`,
     `  DICOM     ${host}, port ${info.dicomPort}${info.dicomTlsPort === null ? '' : ` (TLS: ${info.dicomTlsPort})`}, AE title ${info.aeTitle}`,
+    `  HL7       ${host}, port ${info.hl7Port}`,
     `  Data      ${ctx.settings.data}`,
     '',
     info.loopbackOnly

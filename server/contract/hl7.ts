@@ -48,7 +48,7 @@ export const Hl7MessageDetail = Hl7MessageSummary.extend({
   text: z.string(),
   /** The message was longer than the log keeps, and `text` is its start. */
   shortened: z.boolean(),
-  /** Our acknowledgement, in the same form. Empty when the sender asked for none. */
+  /** Our acknowledgement, in the same form. Empty for a message that is itself an acknowledgement. */
   answer: z.string(),
 });
 export type Hl7MessageDetail = z.infer<typeof Hl7MessageDetail>;

@@ -30,6 +30,7 @@ export const ServerInfo = z.object({
   host: z.string(),
   dicomPort: z.number(),
   dicomTlsPort: z.number().nullable(),
+  hl7Port: z.number(),
   /** While true, only this machine can connect, and unregistered callers may store. */
   loopbackOnly: z.boolean(),
 });

@@ -37,5 +37,6 @@ export async function spawnServer(data: string, args: string[] = [], wrapper: st
     void exited.then(() => reject(new Error(`The server did not start: ${output.stderr}`)));
   });
   const url = /Web +(\S+)\//.exec(output.stdout)![1]!;
-  return { child, output, exited, url, dicomPort: Number(/port (\d+)/.exec(output.stdout)![1]) };
+  const portOf = (door: string) => Number(new RegExp(`${door} .* port (\\d+)`).exec(output.stdout)?.[1]);
+  return { child, output, exited, url, dicomPort: portOf('DICOM'), hl7Port: portOf('HL7') };
 }

@@ -16,7 +16,7 @@ export async function startTestServer(settings: Partial<Settings> = {}) {
   const logged: string[] = [];
   const sink = new Writable({ write: (line, _encoding, done) => (logged.push(String(line)), done()) });
   const running = await startServer(
-    parseSettings({ data: settings.data ?? tempDir(), httpPort: 0, dicomPort: 0, ...settings }),
+    parseSettings({ data: settings.data ?? tempDir(), httpPort: 0, dicomPort: 0, hl7Port: 0, ...settings }),
     pino({ level: 'debug' }, sink),
   );
   const { ctx } = running;
@@ -59,6 +59,7 @@ export async function startTestServer(settings: Partial<Settings> = {}) {
     url,
     ctx,
     dicomPort: running.info.dicomPort,
+    hl7Port: running.info.hl7Port,
     dataDir: ctx.settings.data,
     stop: running.stop,
     token,

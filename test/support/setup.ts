@@ -6,5 +6,8 @@ import { removeTempDirs } from './tools.js';
 // A fixed seed makes a failure repeat on every machine. Set FAST_CHECK_SEED to explore other inputs.
 fc.configureGlobal({ seed: Number(process.env.FAST_CHECK_SEED ?? 140_511) });
 
+// Every `serve` that a test starts inherits this, and so takes a free port.
+process.env.PHOTOPEAK_HL7_PORT = '0';
+
 // Registered before any hook of a test file, so it runs after that file has stopped its servers.
 afterAll(() => runCleanUp().finally(removeTempDirs));
