@@ -1,13 +1,14 @@
 import type { Context } from '../../context.js';
 import type { StoredFileColumns } from '../../db/schema.js';
 import { getString } from '../../dicom/dataset.js';
+import { PIXEL_TAGS } from '../../dicom/read/decode.js';
 import { Fault } from '../../errors.js';
 import { newKey } from '../../store/object-store.js';
 import { setAside } from '../set-aside.js';
 import { isIntact } from '../stored-file.js';
 import { Refusal, type Arrival, type Ingested } from './arrival.js';
 import { describeObject, type Entry } from './entry.js';
-import { findCurrent, recordObject } from './record.js';
+import { findCurrent, recordObject, type Current } from './record.js';
 import { spool, type Spooled } from './spool.js';
 
 export { Refusal, type Arrival, type Ingested } from './arrival.js';
@@ -19,7 +20,12 @@ export { Refusal, type Arrival, type Ingested } from './arrival.js';
 export async function ingest(ctx: Context, arrival: Arrival): Promise<Ingested> {
   const spooled = await spool(ctx, arrival);
   try {
-    const entry = examine(spooled, arrival);
+    const examined = examine(spooled, arrival);
+    const current = examined instanceof Fault ? undefined : await findCurrent(ctx.db, examined);
+    const entry =
+      current?.pixels && lacksPixels(examined)
+        ? new Fault('unreadable', 'Truncated: it ends before its Pixel Data')
+        : examined;
     if (entry instanceof Fault) {
       await setAside(ctx, spooled, entry.message, [arrival.sender.name, arrival.fileName].filter(Boolean).join(': '));
       throw new Refusal(entry, spooled.sopClass, spooled.sopInstance);
@@ -32,7 +38,7 @@ export async function ingest(ctx: Context, arrival: Arrival): Promise<Ingested> 
       );
     }
     const { studyUid, seriesUid, sopInstance, sopClass, metadata } = entry;
-    const placed = await keep(ctx, spooled, entry, arrival);
+    const placed = await keep(ctx, spooled, entry, arrival, current);
     return { ...placed, studyUid, seriesUid, sopInstance, sopClass, patientId: getString(metadata, 'PatientID') };
   } catch (error) {
     await spooled.pending.discard();
@@ -55,10 +61,20 @@ function examine({ elements, syntax, sopClass }: Spooled, { command }: Arrival):
   }
 }
 
+/** A copy that is cut between two elements parses well, and must not take the place of the whole image. */
+function lacksPixels(entry: Entry | Fault): boolean {
+  return !(entry instanceof Fault) && !PIXEL_TAGS.some((tag) => tag in entry.metadata);
+}
+
 type Placed = Pick<Ingested, 'outcome' | 'instanceId' | 'studyId' | 'conflicted'>;
 
-async function keep(ctx: Context, spooled: Spooled, entry: Entry, arrival: Arrival): Promise<Placed> {
-  const current = await findCurrent(ctx.db, entry);
+async function keep(
+  ctx: Context,
+  spooled: Spooled,
+  entry: Entry,
+  arrival: Arrival,
+  current: Current | undefined,
+): Promise<Placed> {
   // Success tells the sender that it may delete its copy, so ours is checked first. If it is bad, this one mends it.
   if (
     current?.sha256 === spooled.sha256 &&

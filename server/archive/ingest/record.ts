@@ -19,7 +19,7 @@ import type { Ingested } from './arrival.js';
 import type { Entry } from './entry.js';
 import { ordinalOf, placeObject, type Place } from './place.js';
 
-type Current = Selectable<InstancesTable> & { patient_id: string };
+export type Current = Selectable<InstancesTable> & { patient_id: string };
 
 export interface Recorded extends Pick<Ingested, 'outcome' | 'instanceId' | 'studyId' | 'conflicted'> {
   /** A file with the same content that the index no longer points to. */
