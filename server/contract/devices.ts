@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CHARACTER_SETS } from './character-sets.js';
 import { PageQuery } from './common.js';
 
 /** PS3.5 Table 6.2-1. */
@@ -14,31 +15,6 @@ export const Service = z.enum(SERVICES, { error: `A service is one of ${SERVICES
 export type Service = z.infer<typeof Service>;
 
 const PORT_RULE = 'A port is a whole number from 1 to 65535';
-
-/** The values of Specific Character Set that a device can be pinned to (PS3.3 C.12.1.1.2). */
-export const CHARACTER_SETS = {
-  'ISO_IR 6': 'ASCII only',
-  'ISO_IR 100': 'Western European',
-  'ISO_IR 101': 'Central European',
-  'ISO_IR 109': 'South European',
-  'ISO_IR 110': 'North European',
-  'ISO_IR 203': 'Western European with the euro sign',
-  'ISO_IR 144': 'Cyrillic',
-  'ISO_IR 127': 'Arabic',
-  'ISO_IR 126': 'Greek',
-  'ISO_IR 138': 'Hebrew',
-  'ISO_IR 148': 'Turkish',
-  'ISO_IR 166': 'Thai',
-  'ISO_IR 13': 'Japanese katakana',
-  '\\ISO 2022 IR 87': 'Japanese kanji',
-  'ISO 2022 IR 13\\ISO 2022 IR 87': 'Japanese katakana and kanji',
-  '\\ISO 2022 IR 87\\ISO 2022 IR 159': 'Japanese with supplementary kanji',
-  '\\ISO 2022 IR 149': 'Korean',
-  '\\ISO 2022 IR 58': 'Simplified Chinese',
-  GB18030: 'Chinese',
-  GBK: 'Chinese (GBK)',
-  'ISO_IR 192': 'Unicode',
-} as const;
 
 const WebUrl = z
   .string()

@@ -56,6 +56,25 @@ needs('chromium', 'storescu')('the devices page', () => {
     await page.getByText('No devices yet').waitFor();
   });
 
+  it('keeps every setting of a device, and its secret, through an edit', async () => {
+    const server = await startTestServer();
+    const options = { tls: true, characterSet: '\\ISO 2022 IR 87', commitReport: 'new', fetchBy: 'get' };
+    const web = { webUrl: `${server.url}/dicom-web`, webUser: 'nm', webSecret: 'radium' };
+    const saved = await server.api('/devices', 'POST', {
+      aeTitle: 'PACS',
+      host: 'localhost',
+      port: server.dicomPort,
+      allow: ['query'],
+      ...options,
+      ...web,
+    });
+    const page = await open(server, '/devices/', { as: 'admin' });
+    await button(page, 'Edit').click();
+    await page.getByRole('textbox', { name: 'Description' }).fill('Basement');
+    await submit(page, 'Save');
+    expect(await server.api('/devices')).toEqual([{ ...saved, description: 'Basement', hasWebSecret: true }]);
+  });
+
   it('adds and removes extra storage classes', async () => {
     const server = await startTestServer();
     const page = await open(server, '/devices/?tab=classes', { as: 'admin' });

@@ -12,6 +12,8 @@ import type {
 import type { Page, PageQuery } from '../../server/contract/common.js';
 import type { AssociationQuery, AssociationRecord, Device, UnknownCaller } from '../../server/contract/devices.js';
 import type { Topic } from '../../server/contract/events.js';
+import type { Job, JobDetail, JobQuery } from '../../server/contract/jobs.js';
+import type { Peer, RemoteQuery, RemoteSeries, RemoteStudy, Rule, StorageUse } from '../../server/contract/network.js';
 import type { Preferences, ServerInfo } from '../../server/contract/preferences.js';
 import { get, type Params } from './request.js';
 
@@ -42,10 +44,25 @@ export const queries = {
     query(['associations'], '/associations', params),
   preferences: (): Query<Preferences> => query([], '/preferences'),
 
+  jobs: (params: JobQuery): Query<Page<Job>> => query(['jobs'], '/jobs', params),
+  job: (id: number): Query<JobDetail> => query(['jobs'], `/jobs/${id}`),
+  peers: (): Query<Peer[]> => query(['devices'], '/peers'),
+  remoteStudies: (peerId: number, params: RemoteQuery): Query<Page<RemoteStudy>> =>
+    remote(`/devices/${peerId}/studies`, params),
+  remoteSeries: (peerId: number, studyUid: string): Query<Page<RemoteSeries>> =>
+    remote(`/devices/${peerId}/studies/${encodeURIComponent(studyUid)}/series`),
+  rules: (): Query<Rule[]> => query(['devices'], '/rules'),
+  storage: (): Query<StorageUse> => query(['studies'], '/storage'),
+
   users: (): Query<User[]> => query([], '/users'),
   tokens: (): Query<Token[]> => query([], '/tokens'),
   audit: (params: AuditQuery): Query<Page<AuditEvent>> => query([], '/audit', params),
 };
+
+/** Each of these costs another archive a search, so it is made only when a person asks. */
+function remote<T>(path: string, params?: Params): Query<T> {
+  return { ...query<T>([], path, params), staleTime: 'static', gcTime: 0, retry: false, refetchOnWindowFocus: false };
+}
 
 /** `topics` are the live events that make it stale. */
 function query<T>(topics: Topic[], path: string, params?: Params): Query<T> {

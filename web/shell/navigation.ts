@@ -1,14 +1,19 @@
 import {
   IconAlertTriangle,
+  IconArrowsSplit,
+  IconDatabase,
   IconHistory,
   IconListDetails,
   IconPlugConnected,
+  IconTransfer,
   IconUsers,
+  IconWorldSearch,
   type TablerIcon,
 } from '@tabler/icons-react';
 import type { ComponentType } from 'react';
 import type { Role } from '../../server/contract/access.js';
 import { AttentionCount } from '../features/attention/AttentionCount.js';
+import { FailedJobCount } from '../features/jobs/FailedJobCount.js';
 
 export interface Destination {
   href: string;
@@ -25,6 +30,8 @@ export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
   {
     destinations: [
       { href: '/', label: 'Studies', icon: IconListDetails, role: 'viewer', includes: ['/study/'] },
+      { href: '/remote/', label: 'Remote search', icon: IconWorldSearch, role: 'technologist' },
+      { href: '/jobs/', label: 'Jobs', icon: IconTransfer, role: 'viewer', badge: FailedJobCount },
       { href: '/attention/', label: 'Attention', icon: IconAlertTriangle, role: 'technologist', badge: AttentionCount },
     ],
   },
@@ -32,6 +39,8 @@ export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
     title: 'Administration',
     destinations: [
       { href: '/devices/', label: 'Devices', icon: IconPlugConnected, role: 'admin' },
+      { href: '/routing/', label: 'Routing', icon: IconArrowsSplit, role: 'admin' },
+      { href: '/storage/', label: 'Storage', icon: IconDatabase, role: 'admin' },
       { href: '/users/', label: 'Users and tokens', icon: IconUsers, role: 'admin' },
       { href: '/audit/', label: 'Audit log', icon: IconHistory, role: 'admin' },
     ],

@@ -44,6 +44,8 @@ export const theme = createTheme({
     TextInput: input,
     PasswordInput: input,
     NativeSelect: input,
+    MultiSelect: input,
+    TagsInput: input,
     Modal: {
       styles: {
         title: { fontWeight: 600, fontSize: 15 },

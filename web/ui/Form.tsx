@@ -31,6 +31,7 @@ export function Form({ onSubmit, children, buttons }: FormProps): ReactElement {
     } catch (error) {
       const input = error instanceof RequestError ? inputFor(form, error.field) : undefined;
       setFailure({ error, field: input?.name });
+      input?.closest('details')?.setAttribute('open', '');
       input?.focus();
     } finally {
       setBusy(false);

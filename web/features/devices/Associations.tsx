@@ -1,4 +1,4 @@
-import { Badge, Text } from '@mantine/core';
+import { Badge, NativeSelect, Text } from '@mantine/core';
 import { IconArrowsExchange } from '@tabler/icons-react';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
@@ -38,6 +38,7 @@ export function Associations(): ReactElement {
     ...queries.associations({ ...paging.page, peerTitle: peer.trim() }),
     placeholderData: keepPreviousData,
   });
+  const titles = useQuery(queries.devices()).data?.map(({ aeTitle }) => aeTitle) ?? [];
   const empty = peer ? (
     <Empty
       icon={IconArrowsExchange}
@@ -48,7 +49,7 @@ export function Associations(): ReactElement {
     <Empty
       icon={IconArrowsExchange}
       title="No associations yet"
-      hint="Send an echo from a device. If nothing appears, check its host and port for us, and any firewall between."
+      hint="Send an echo from a device, or to one. If nothing appears, check its host and port for us, and any firewall between."
     />
   );
 
@@ -56,13 +57,21 @@ export function Associations(): ReactElement {
     <Panel
       fill
       tools={
-        <SearchBox
-          label="Filter by AE title"
-          placeholder="AE title of the device"
-          maxLength={16}
-          value={peer}
-          onChange={(value) => setUrl({ peer: value })}
-        />
+        <>
+          <SearchBox
+            label="Filter by AE title"
+            placeholder="AE title of the device"
+            maxLength={16}
+            value={peer}
+            onChange={(value) => setUrl({ peer: value })}
+          />
+          <NativeSelect
+            aria-label="Filter by registered device"
+            data={[{ value: '', label: peer && !titles.includes(peer) ? 'Not registered' : 'Any device' }, ...titles]}
+            value={titles.includes(peer) ? peer : ''}
+            onChange={(event) => setUrl({ peer: event.currentTarget.value })}
+          />
+        </>
       }
     >
       <PagedTable

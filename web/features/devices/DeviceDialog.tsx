@@ -1,89 +1,68 @@
-import { Checkbox, Fieldset, Group, SimpleGrid, TextInput } from '@mantine/core';
-import type { ReactElement } from 'react';
-import type { Device, DeviceInput } from '../../../server/contract/devices.js';
+import { SegmentedControl, SimpleGrid, TextInput } from '@mantine/core';
+import { useState, type ReactElement } from 'react';
+import type { Device } from '../../../server/contract/devices.js';
 import { commands } from '../../api/commands.js';
 import type { FormValues } from '../../ui/Form.js';
 import { FormDialog } from '../../ui/FormDialog.js';
-import { ALL_SERVICES, SERVICE_WORDS } from './services.js';
+import { dicomInput, isWebOnly, webOnlyInput } from './device-input.js';
+import { DicomFields } from './DicomFields.js';
+import { WebFields } from './WebFields.js';
+
+const KINDS = [
+  { value: 'dicom', label: 'DICOM device' },
+  { value: 'web', label: 'Archive with DICOMweb only' },
+];
 
 /** Edits a device that has an id, and otherwise registers one, starting from what is given. */
 export function DeviceDialog({ device = {} }: { device?: Partial<Device> }): ReactElement {
-  const { id, allow = ALL_SERVICES } = device;
+  const { id } = device;
   const isNew = id === undefined;
+  const [webOnly, setWebOnly] = useState(isWebOnly(device));
+
+  function save(values: FormValues): Promise<Device> {
+    const input = webOnly ? webOnlyInput(values, device) : dicomInput(values);
+    return isNew ? commands.addDevice(input) : commands.changeDevice(id, input);
+  }
+
   return (
     <FormDialog
       title={isNew ? 'Register a device' : `Edit ${device.aeTitle}`}
       submitLabel={isNew ? 'Register' : 'Save'}
       done={isNew ? 'The device is registered.' : 'The device is saved.'}
-      width={540}
-      onSubmit={(values) => (isNew ? commands.addDevice(inputOf(values)) : commands.changeDevice(id, inputOf(values)))}
+      width={600}
+      onSubmit={save}
     >
       {(field) => (
         <>
-          <TextInput
-            {...field('aeTitle')}
-            label="AE title"
-            description="Exactly as it is set on the device"
-            defaultValue={device.aeTitle}
-            autoComplete="off"
-            spellCheck={false}
-            data-autofocus
+          <SegmentedControl
+            size="xs"
+            aria-label="Kind of device"
+            data={KINDS}
+            value={webOnly ? 'web' : 'dicom'}
+            onChange={(kind) => setWebOnly(kind === 'web')}
           />
-          <Group align="flex-start" gap="sm" wrap="nowrap">
+          <SimpleGrid cols={2} spacing="sm">
             <TextInput
-              {...field('host')}
-              label="Host"
-              description="The name or IP address that it calls from"
-              defaultValue={device.host}
+              {...field('aeTitle')}
+              label={webOnly ? 'Short name' : 'AE title'}
+              description={webOnly ? 'It stands in for an AE title' : 'Exactly as it is set on the device'}
+              defaultValue={device.aeTitle}
               autoComplete="off"
               spellCheck={false}
-              flex={1}
+              data-autofocus
             />
             <TextInput
-              {...field('port')}
-              label="Port"
-              description="Empty if it only sends"
-              defaultValue={device.port ?? ''}
+              {...field('description')}
+              label="Description"
+              description="Optional"
+              placeholder={webOnly ? 'Regional archive' : 'SPECT/CT in room 2'}
+              defaultValue={device.description}
               autoComplete="off"
-              inputMode="numeric"
-              w={160}
             />
-          </Group>
-          <TextInput
-            {...field('description')}
-            label="Description"
-            placeholder="SPECT/CT in room 2"
-            defaultValue={device.description}
-            autoComplete="off"
-          />
-          <Fieldset legend="It may" p="sm" pt={6}>
-            <SimpleGrid cols={2} spacing="xs">
-              {ALL_SERVICES.map((service) => (
-                <Checkbox
-                  key={service}
-                  name="allow"
-                  value={service}
-                  label={SERVICE_WORDS[service].label}
-                  description={SERVICE_WORDS[service].protocol}
-                  defaultChecked={allow.includes(service)}
-                />
-              ))}
-            </SimpleGrid>
-          </Fieldset>
+          </SimpleGrid>
+          {webOnly ? <WebFields device={device} field={field} /> : <DicomFields device={device} field={field} />}
         </>
       )}
     </FormDialog>
   );
-}
-
-function inputOf({ text, list }: FormValues): DeviceInput {
-  const port = text('port').trim();
-  return {
-    aeTitle: text('aeTitle'),
-    host: text('host'),
-    // JSON would turn NaN into null, which means "no port"; 0 draws the server's message instead.
-    port: port === '' ? null : /^\d{1,9}$/.test(port) ? Number(port) : 0,
-    description: text('description'),
-    allow: ALL_SERVICES.filter((service) => list('allow').includes(service)),
-  };
 }

@@ -19,6 +19,7 @@ export function OwnAddress(): ReactElement {
                 'AE title': <b>{info.aeTitle}</b>,
                 Host: <b>{reachableHost(info, location.hostname)}</b>,
                 Port: <b>{info.dicomPort}</b>,
+                'TLS port': info.dicomTlsPort === null ? 'Off' : <b>{info.dicomTlsPort}</b>,
                 Version: info.version,
               }}
             />

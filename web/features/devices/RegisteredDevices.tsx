@@ -1,10 +1,11 @@
-import { Button } from '@mantine/core';
+import { Button, Text } from '@mantine/core';
 import { IconPencil, IconPlugConnected, IconPlus, IconTrash } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Device } from '../../../server/contract/devices.js';
 import { commands } from '../../api/commands.js';
 import { queries } from '../../api/queries.js';
+import { facts } from '../../format/phrases.js';
 import { ConfirmDialog } from '../../ui/ConfirmDialog.js';
 import { DataTable, type Column } from '../../ui/DataTable.js';
 import { useDialogs } from '../../ui/dialogs.js';
@@ -14,6 +15,7 @@ import { Loaded } from '../../ui/Loaded.js';
 import { Panel } from '../../ui/Panel.js';
 import { AssociationsButton } from './AssociationsButton.js';
 import { DeviceDialog } from './DeviceDialog.js';
+import { EchoDialog } from './EchoDialog.js';
 import { describeServices } from './services.js';
 
 export function RegisteredDevices(): ReactElement {
@@ -23,15 +25,20 @@ export function RegisteredDevices(): ReactElement {
   const columns: Column<Device>[] = [
     { title: 'AE title', width: 180, cell: ({ aeTitle }) => <b>{aeTitle}</b> },
     { title: 'Host', width: 180, cell: ({ host }) => host },
-    { title: 'Port', width: 80, cell: ({ port }) => port ?? '–' },
+    { title: 'We call it on', width: 190, cell: describeCalling },
     { title: 'Description', cell: ({ description }) => description },
     { title: 'Allowed', cell: ({ allow }) => describeServices(allow) },
     {
       title: 'Actions',
-      width: 114,
+      width: 180,
       kind: 'actions',
       cell: (device) => (
         <>
+          {(device.port !== null || device.webUrl !== '') && (
+            <Button variant="default" h={26} onClick={() => dialogs.open(<EchoDialog device={device} />)}>
+              Echo
+            </Button>
+          )}
           <AssociationsButton aeTitle={device.aeTitle} />
           <IconButton icon={IconPencil} label="Edit" onClick={() => dialogs.open(<DeviceDialog device={device} />)} />
           <IconButton icon={IconTrash} label="Delete" onClick={() => dialogs.open(<DeleteDialog device={device} />)} />
@@ -48,7 +55,7 @@ export function RegisteredDevices(): ReactElement {
     <Empty
       icon={IconPlugConnected}
       title="No devices yet"
-      hint="Add a camera or workstation, or send an echo from it and register it below."
+      hint="Add a camera, workstation or archive, or send an echo from it and register it below."
     />
   );
 
@@ -63,6 +70,10 @@ export function RegisteredDevices(): ReactElement {
   );
 }
 
+function describeCalling({ port, tls, webUrl }: Device): string {
+  return facts(port !== null && `Port ${port}${tls ? ', TLS' : ''}`, webUrl && 'DICOMweb') || '–';
+}
+
 function DeleteDialog({ device }: { device: Device }): ReactElement {
   return (
     <ConfirmDialog
@@ -72,6 +83,10 @@ function DeleteDialog({ device }: { device: Device }): ReactElement {
       onConfirm={() => commands.deleteDevice(device.id)}
     >
       <b>{device.aeTitle}</b> at {device.host} will be treated as an unknown caller. The studies that it sent stay.
+      <Text mt="sm" c="orange.3">
+        Its routing rules and its commitments go with it. Studies that only it has committed will no longer count as
+        archived.
+      </Text>
     </ConfirmDialog>
   );
 }

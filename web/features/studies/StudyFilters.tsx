@@ -3,8 +3,7 @@ import type { ReactElement } from 'react';
 import { DateFilter } from '../../ui/DateFilter.js';
 import { SearchBox } from '../../ui/SearchBox.js';
 import { isFiltered, NO_FILTERS, type Filters } from './filters.js';
-
-const MODALITIES = ['NM', 'PT', 'CT', 'MR', 'CR', 'DX', 'US', 'XA', 'MG', 'BMD', 'SR', 'SEG', 'RTSTRUCT', 'DOC', 'OT'];
+import { modalityChoices } from './modalities.js';
 
 const ORDERS = [
   { value: '', label: 'Last received first' },
@@ -17,8 +16,6 @@ interface StudyFiltersProps {
 }
 
 export function StudyFilters({ filters, onChange }: StudyFiltersProps): ReactElement {
-  // An address may name a modality that is not among the usual ones.
-  const modalities = [...new Set(['', ...MODALITIES, filters.modality])];
   return (
     <>
       <SearchBox
@@ -29,7 +26,7 @@ export function StudyFilters({ filters, onChange }: StudyFiltersProps): ReactEle
       />
       <NativeSelect
         aria-label="Modality"
-        data={modalities.map((value) => ({ value, label: value || 'Any modality' }))}
+        data={modalityChoices(filters.modality)}
         value={filters.modality}
         onChange={(event) => onChange({ modality: event.currentTarget.value })}
       />

@@ -16,6 +16,16 @@ export function StudyMarks({ study }: { study: StudySummary }): ReactElement {
           SIMULATED
         </Badge>
       )}
+      {study.offline && (
+        <Badge {...look} color="gray" title="Its files are in another archive, and come back when it is opened">
+          OFFLINE
+        </Badge>
+      )}
+      {study.archived && !study.offline && (
+        <Badge {...look} color="teal" title="Another archive has committed to keeping all of it">
+          ARCHIVED
+        </Badge>
+      )}
     </>
   );
 }

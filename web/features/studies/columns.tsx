@@ -1,15 +1,15 @@
 import { Anchor, Text } from '@mantine/core';
 import { IconEye } from '@tabler/icons-react';
 import Link from 'next/link';
-import type { ReactElement, ReactNode } from 'react';
 import type { StudySummary } from '../../../server/contract/archive.js';
-import { formatDate, formatDateTime, formatInstant, formatRecent } from '../../format/dates.js';
+import { formatDateTime, formatInstant, formatRecent } from '../../format/dates.js';
 import { formatNumber } from '../../format/numbers.js';
-import { facts } from '../../format/phrases.js';
 import type { Column } from '../../ui/DataTable.js';
 import { IconButton } from '../../ui/IconButton.js';
 import { PersonName } from '../../ui/PersonName.js';
+import { SecondLine } from '../../ui/SecondLine.js';
 import { openViewer, studyHref } from './links.js';
+import { PatientId } from './PatientId.js';
 import { StudyMarks } from './StudyMarks.js';
 
 export const STUDY_COLUMNS: Column<StudySummary>[] = [
@@ -24,14 +24,7 @@ export const STUDY_COLUMNS: Column<StudySummary>[] = [
   {
     title: 'Patient ID',
     width: '15%',
-    cell: ({ patient }) => (
-      <>
-        <bdi>{patient.id}</bdi>
-        <SecondLine>
-          {facts(patient.birthDate && `Born ${formatDate(patient.birthDate)}`, patient.sex && `Sex ${patient.sex}`)}
-        </SecondLine>
-      </>
-    ),
+    cell: ({ patient }) => <PatientId patient={patient} />,
   },
   {
     title: 'Study',
@@ -69,11 +62,3 @@ export const STUDY_COLUMNS: Column<StudySummary>[] = [
     cell: ({ id }) => <IconButton icon={IconEye} label="Open in viewer" tabIndex={-1} onClick={() => openViewer(id)} />,
   },
 ];
-
-function SecondLine({ children }: { children: ReactNode }): ReactElement {
-  return (
-    <Text component="div" size="xs" c="dimmed" lh={1.3} truncate>
-      {children}
-    </Text>
-  );
-}

@@ -13,9 +13,11 @@ export function studyHref(id: number): string {
 export function openViewer(id: number): void {
   const tab = window.open();
   get<StudyDetail>(`/studies/${id}`).then(
-    ({ viewerUrl }) => {
-      if (tab) tab.location.replace(new URL(viewerUrl, location.href));
-      else location.assign(viewerUrl);
+    ({ viewerUrl, offline }) => {
+      // The study's page shows it coming back, or why it does not, where the viewer would stay blank.
+      const href = offline ? studyHref(id) : viewerUrl;
+      if (tab) tab.location.replace(new URL(href, location.href));
+      else location.assign(href);
     },
     (error: unknown) => {
       tab?.close();

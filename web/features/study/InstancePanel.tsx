@@ -1,5 +1,5 @@
 import { Group, Tabs } from '@mantine/core';
-import { IconDownload, IconTrash } from '@tabler/icons-react';
+import { IconDownload, IconSend, IconTrash } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import type { InstanceSummary, SeriesSummary, StudyDetail } from '../../../server/contract/archive.js';
 import { downloads } from '../../api/downloads.js';
@@ -10,6 +10,7 @@ import { TagBrowser } from '../tags/TagBrowser.js';
 import { DeleteDialog } from './DeleteDialog.js';
 import { instanceNoun } from './labels.js';
 import { Preview } from './Preview.js';
+import { SendDialog } from './SendDialog.js';
 import classes from './study.module.css';
 import { Versions } from './Versions.js';
 
@@ -23,6 +24,7 @@ interface InstancePanelProps {
 
 export function InstancePanel({ study, series, instance, view, onView }: InstancePanelProps): ReactElement {
   const dialogs = useDialogs();
+  const canSend = useHasRole('technologist');
   const canDelete = useHasRole('admin');
   const { versions } = instance;
   const shown = view === 'versions' && versions.length === 0 ? 'preview' : view;
@@ -34,6 +36,13 @@ export function InstancePanel({ study, series, instance, view, onView }: Instanc
           <Tabs.Tab value="tags">Tags</Tabs.Tab>
           {versions.length > 0 && <Tabs.Tab value="versions">Older versions ({versions.length})</Tabs.Tab>}
         </Tabs.List>
+        {canSend && (
+          <IconButton
+            icon={IconSend}
+            label={`Send ${instanceNoun(instance)}`}
+            onClick={() => dialogs.open(<SendDialog study={study} series={series} instance={instance} />)}
+          />
+        )}
         <IconButton icon={IconDownload} label="Download DICOM file" download={downloads.instance(instance.id)} />
         {canDelete && (
           <IconButton
@@ -44,7 +53,7 @@ export function InstancePanel({ study, series, instance, view, onView }: Instanc
         )}
       </Group>
       <Tabs.Panel value={shown} className={classes.instance}>
-        {shown === 'preview' && <Preview instance={instance} />}
+        {shown === 'preview' && <Preview instance={instance} offline={study.offline} />}
         {shown === 'tags' && <TagBrowser instance={instance} />}
         {shown === 'versions' && <Versions versions={versions} />}
       </Tabs.Panel>

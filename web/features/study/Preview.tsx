@@ -1,4 +1,4 @@
-import { IconFileText, IconPhotoOff } from '@tabler/icons-react';
+import { IconCloudDown, IconFileText, IconPhotoOff } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactElement } from 'react';
 import type { InstanceSummary } from '../../../server/contract/archive.js';
@@ -10,14 +10,17 @@ import { Facts } from '../../ui/Facts.js';
 import { Spinner } from '../../ui/Loaded.js';
 import classes from './study.module.css';
 
-export function Preview({ instance }: { instance: InstanceSummary }): ReactElement {
+export function Preview({ instance, offline }: { instance: InstanceSummary; offline: boolean }): ReactElement {
   const { renderedUrl: url, frameCount } = instance;
   const [failedUrl, setFailedUrl] = useState<string>();
   const [loadedUrl, setLoadedUrl] = useState<string>();
   return (
     <>
       <div className={classes.preview}>
-        {url === null && (
+        {url === null && offline && (
+          <Empty icon={IconCloudDown} title="No preview while offline" hint="It appears when the study is back." />
+        )}
+        {url === null && !offline && (
           <Empty icon={IconFileText} title="This object has no image" hint="Its content is under Tags." />
         )}
         {url !== null && url === failedUrl && <PreviewFailure url={url} />}

@@ -1,5 +1,5 @@
 import { Button } from '@mantine/core';
-import { IconDownload, IconFileOff, IconTrash } from '@tabler/icons-react';
+import { IconDownload, IconFileOff, IconSend, IconTrash } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactElement } from 'react';
 import type { InstanceSummary, SeriesSummary, StudyDetail } from '../../../server/contract/archive.js';
@@ -17,6 +17,7 @@ import { useHasRole } from '../session/user.js';
 import { DeleteDialog } from './DeleteDialog.js';
 import { InstancePanel } from './InstancePanel.js';
 import { matrixOf, seriesTitle } from './labels.js';
+import { SendDialog } from './SendDialog.js';
 import classes from './study.module.css';
 
 const COLUMNS: Column<InstanceSummary>[] = [
@@ -33,6 +34,7 @@ interface SeriesPanelProps {
 
 export function SeriesPanel({ study, series, view, onView }: SeriesPanelProps): ReactElement {
   const dialogs = useDialogs();
+  const canSend = useHasRole('technologist');
   const canDelete = useHasRole('admin');
   const paging = useLocalPaging(200);
   const instances = useQuery(queries.instances(series.id, paging.page));
@@ -46,6 +48,17 @@ export function SeriesPanel({ study, series, view, onView }: SeriesPanelProps): 
 
   const tools = (
     <>
+      {canSend && (
+        <Button
+          variant="subtle"
+          color="gray"
+          flex="none"
+          leftSection={<IconSend size={15} />}
+          onClick={() => dialogs.open(<SendDialog study={study} series={series} />)}
+        >
+          Send series
+        </Button>
+      )}
       <Button
         component="a"
         href={downloads.series(series.id)}

@@ -10,11 +10,13 @@ import { isNotFound } from '../../api/request-error.js';
 import { Empty } from '../../ui/Empty.js';
 import { Loaded } from '../../ui/Loaded.js';
 import { useUrlState } from '../../ui/use-url-state.js';
+import { OfflineNotice } from './OfflineNotice.js';
 import { PatientBanner } from './PatientBanner.js';
 import { SeriesList } from './SeriesList.js';
 import { SeriesPanel } from './SeriesPanel.js';
 import classes from './study.module.css';
 import { StudyConflicts } from './StudyConflicts.js';
+import { StudyJobs } from './StudyJobs.js';
 
 export function StudyPage(): ReactElement {
   const [{ id }] = useUrlState('id');
@@ -50,9 +52,13 @@ function Study({ study }: { study: StudyDetail }): ReactElement {
           <b>SIMULATED</b> · This study is generated data, not a patient’s.
         </Alert>
       )}
+      {study.offline && <OfflineNotice studyId={study.id} />}
       <StudyConflicts study={study} />
       <div className={classes.columns}>
-        <SeriesList series={study.series} chosenId={series?.id} onChoose={(id) => setUrl({ series: String(id) })} />
+        <div className={classes.side}>
+          <SeriesList series={study.series} chosenId={series?.id} onChoose={(id) => setUrl({ series: String(id) })} />
+          <StudyJobs studyId={study.id} />
+        </div>
         {series && <SeriesPanel key={series.id} study={study} series={series} view={view} onView={setView} />}
       </div>
     </div>

@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Jobs' };
+
+export { JobsPage as default } from '../../../features/jobs/JobsPage.js';

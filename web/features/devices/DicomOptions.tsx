@@ -1,0 +1,43 @@
+import { Checkbox, NativeSelect, SimpleGrid } from '@mantine/core';
+import type { ReactElement } from 'react';
+import { CHARACTER_SETS } from '../../../server/contract/character-sets.js';
+import type { Device } from '../../../server/contract/devices.js';
+
+const CHARACTER_CHOICES = [
+  { value: '', label: 'As it declares in each query' },
+  ...Object.entries(CHARACTER_SETS).map(([value, name]) => ({ value, label: `${name} (${value})` })),
+];
+
+const REPORT_CHOICES: { value: Device['commitReport']; label: string }[] = [
+  { value: 'auto', label: 'Its association, or else a new one' },
+  { value: 'same', label: 'Its own association only' },
+  { value: 'new', label: 'A new association only' },
+];
+
+const FETCH_CHOICES: { value: Device['fetchBy']; label: string }[] = [
+  { value: 'move', label: 'C-MOVE: it calls us back' },
+  { value: 'get', label: 'C-GET: on our association' },
+];
+
+export function DicomOptions({ device }: { device: Partial<Device> }): ReactElement {
+  return (
+    <>
+      <Checkbox name="tls" label="Call it over TLS" defaultChecked={device.tls} />
+      <NativeSelect
+        name="characterSet"
+        label="Character set of our answers"
+        data={CHARACTER_CHOICES}
+        defaultValue={device.characterSet ?? ''}
+      />
+      <SimpleGrid cols={2} spacing="sm">
+        <NativeSelect
+          name="commitReport"
+          label="Report commitment on"
+          data={REPORT_CHOICES}
+          defaultValue={device.commitReport}
+        />
+        <NativeSelect name="fetchBy" label="Fetch from it by" data={FETCH_CHOICES} defaultValue={device.fetchBy} />
+      </SimpleGrid>
+    </>
+  );
+}
