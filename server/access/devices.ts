@@ -1,4 +1,4 @@
-import { withdrawCommitments } from '../archive/commitments.js';
+import { lapseCommitments, withdrawCommitments } from '../archive/commitments.js';
 import type { Context } from '../context.js';
 import { DeviceInput, type Device, type UnknownCaller } from '../contract/devices.js';
 import type { Db } from '../db/schema.js';
@@ -6,6 +6,9 @@ import { latestCalls } from '../dimse/history.js';
 import { Fault } from '../errors.js';
 import { audit, type Actor } from './audit.js';
 import { isHost } from './hosts.js';
+
+/** With another value in any of these, a device may be another archive than the one that committed our objects. */
+const ADDRESS = ['aeTitle', 'host', 'port', 'webUrl'] as const;
 
 export async function listDevices(db: Db): Promise<Device[]> {
   return (await db.selectFrom('devices').selectAll().orderBy('name_key').execute()).map(toDevice);
@@ -23,9 +26,11 @@ export async function getDevice(db: Db, id: number): Promise<Device> {
   return toDevice(row);
 }
 
-export async function webSecretOf(db: Db, id: number): Promise<string | undefined> {
+/** Only for the server that it was saved with: a job may still hold the address from before a change. */
+export async function webSecretOf(db: Db, id: number, url: string): Promise<string | undefined> {
   const row = await db.selectFrom('devices').select('definition').where('id', '=', id).executeTakeFirst();
-  return row && DeviceInput.parse(JSON.parse(row.definition)).webSecret;
+  const saved = row && DeviceInput.parse(JSON.parse(row.definition));
+  return url && saved?.webUrl && new URL(saved.webUrl).origin === new URL(url).origin ? saved.webSecret : undefined;
 }
 
 /** Registers a device or, given an id, changes one. */
@@ -35,8 +40,8 @@ export async function saveDevice(ctx: Context, actor: Actor, input: DeviceInput,
     if (holder && holder.id !== id)
       throw new Fault('conflict', `A device called ${input.aeTitle} is already registered`, { field: 'aeTitle' });
     const before = id === undefined ? undefined : await getDevice(db, id);
-    const sameServer = before?.webUrl && input.webUrl && new URL(before.webUrl).origin === new URL(input.webUrl).origin;
-    const webSecret = input.webSecret ?? (sameServer ? await webSecretOf(db, before.id) : undefined);
+    const webSecret = input.webSecret ?? (before && (await webSecretOf(db, before.id, input.webUrl)));
+    if (before && ADDRESS.some((field) => before[field] !== input[field])) await lapseCommitments(db, before.id);
     const row = { name_key: input.aeTitle, definition: JSON.stringify({ ...input, webSecret }) };
     const write =
       id === undefined

@@ -4,14 +4,25 @@ import { Fault } from '../errors.js';
 import { inBatches, type Instance } from './instances.js';
 import { settleStudy } from './totals.js';
 
-export async function addCommitments(db: Db, deviceId: number, instances: readonly Instance[]): Promise<void> {
-  const committed_at = new Date().toISOString();
+/**
+ * In place of its time, for a commitment that no longer counts. The row stays, since it says where to look for an
+ * offline instance, and whom to ask again.
+ */
+export const LAPSED = '';
+
+/** `committed_at` is no later than the request, since the archive may have looked at any moment after that. */
+export async function addCommitments(
+  db: Db,
+  deviceId: number,
+  instances: readonly Instance[],
+  committed_at: string,
+): Promise<void> {
   for (const batch of inBatches(instances)) {
     const rows = batch.map(({ id }) => ({ instance_ref: id, device_ref: deviceId, committed_at }));
     await db
       .insertInto('commitments')
       .values(rows)
-      .onConflict((row) => row.doNothing())
+      .onConflict((row) => row.columns(['instance_ref', 'device_ref']).doUpdateSet({ committed_at }))
       .execute();
   }
   await settleStudies(db, instances);
@@ -19,19 +30,36 @@ export async function addCommitments(db: Db, deviceId: number, instances: readon
 
 /** For when an archive says that it no longer has them. */
 export async function dropCommitments(db: Db, deviceId: number, instances: readonly Instance[]): Promise<void> {
-  // The commitment of an offline instance is the only record of where to ask for it.
-  for (const batch of inBatches(instances.filter(({ offline }) => !offline))) {
+  for (const batch of inBatches(instances)) {
+    const ids = (offline: number): number[] => [
+      0,
+      ...batch.filter((one) => one.offline === offline).map(({ id }) => id),
+    ];
+    await db.deleteFrom('commitments').where('device_ref', '=', deviceId).where('instance_ref', 'in', ids(0)).execute();
     await db
-      .deleteFrom('commitments')
+      .updateTable('commitments')
+      .set({ committed_at: LAPSED })
       .where('device_ref', '=', deviceId)
-      .where(
-        'instance_ref',
-        'in',
-        batch.map(({ id }) => id),
-      )
+      .where('instance_ref', 'in', ids(1))
       .execute();
   }
   await settleStudies(db, instances);
+}
+
+/** For when the device may have become another archive. A report that is still to come lapses too. */
+export async function lapseCommitments(db: Db, deviceId: number): Promise<void> {
+  const jobs = db.selectFrom('jobs').select('id').where('device_ref', '=', deviceId);
+  await db.deleteFrom('commit_requests').where('job_ref', 'in', jobs).execute();
+  const studies = await db
+    .selectFrom('commitments')
+    .innerJoin('instances', 'instances.id', 'commitments.instance_ref')
+    .select('study_ref as studyId')
+    .distinct()
+    .where('device_ref', '=', deviceId)
+    .where('committed_at', '!=', LAPSED)
+    .execute();
+  await db.updateTable('commitments').set({ committed_at: LAPSED }).where('device_ref', '=', deviceId).execute();
+  await settleStudies(db, studies);
 }
 
 /** Fails if the device holds the only copy of anything. */
@@ -40,7 +68,11 @@ export async function withdrawCommitments(db: Db, deviceId: number, aeTitle: str
     .selectFrom('commitments')
     .innerJoin('instances', 'instances.id', 'commitments.instance_ref')
     .where('device_ref', '=', deviceId);
-  const elsewhere = db.selectFrom('commitments').select('instance_ref').where('device_ref', '!=', deviceId);
+  const elsewhere = db
+    .selectFrom('commitments')
+    .select('instance_ref')
+    .where('device_ref', '!=', deviceId)
+    .where('committed_at', '!=', LAPSED);
   if (await held.select('id').where('offline', '=', 1).where('id', 'not in', elsewhere).limit(1).executeTakeFirst()) {
     throw new Fault(
       'conflict',
@@ -70,6 +102,7 @@ export async function commitmentsOf(db: Db, studyId: number): Promise<{ aeTitle:
     .innerJoin('devices', 'devices.id', 'commitments.device_ref')
     .select(({ fn }) => ['name_key', fn.countAll().as('count')])
     .where('study_ref', '=', studyId)
+    .where('committed_at', '!=', LAPSED)
     .groupBy('name_key')
     .orderBy('name_key')
     .execute();

@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Actor } from '../access/audit.js';
 import type { Context } from '../context.js';
+import type { Job } from '../contract/jobs.js';
 import { Fault } from '../errors.js';
-import { enqueue, findOpenJob } from '../jobs/queue.js';
+import { enqueue, findOpenJob, wakeJob } from '../jobs/queue.js';
 import { instancesById, requireInstances, type Instance, type Selection } from './instances.js';
 
 const WAIT_MS = 120_000;
@@ -29,12 +30,13 @@ export async function awaitRestored(
   let missing = instances.filter(({ offline }) => offline);
   if (missing.length === 0) return false;
   const jobIds = await requestRestore(ctx, actor, missing);
+  const readJobs = (): Promise<Pick<Job, 'id' | 'state' | 'attempts' | 'message'>[]> =>
+    ctx.db.selectFrom('jobs').select(['id', 'state', 'attempts', 'message']).where('id', 'in', jobIds).execute();
+  // The archive may be back, so a job that is backing off tries again now, and only a new failure counts.
+  const failedBefore = new Map((await readJobs()).map(({ id, attempts }) => [id, attempts]));
+  for (const id of jobIds) await wakeJob(ctx.db, id);
   for (const deadline = Date.now() + WAIT_MS; !signal?.aborted; await sleep(CHECK_MS)) {
-    const jobs = await ctx.db
-      .selectFrom('jobs')
-      .select(['state', 'attempts', 'message'])
-      .where('id', 'in', jobIds)
-      .execute();
+    const jobs = await readJobs();
     missing = (
       await instancesById(
         ctx.db,
@@ -43,7 +45,8 @@ export async function awaitRestored(
     ).filter(({ offline }) => offline);
     if (missing.length === 0) break;
     const stuck = jobs.find(
-      ({ state, attempts }) => state === 'failed' || state === 'cancelled' || (state === 'waiting' && attempts > 0),
+      ({ id, state, attempts }) =>
+        state === 'failed' || state === 'cancelled' || attempts > (failedBefore.get(id) ?? 0),
     );
     if (stuck) throw new Fault('unavailable', `The study is offline and has not come back: ${stuck.message}`);
     if (Date.now() > deadline)

@@ -5,24 +5,17 @@ import type { Context } from '../context.js';
 import type { RetentionResult, StorageUse } from '../contract/network.js';
 import { readPreferences } from '../db/preferences.js';
 import type { Db } from '../db/schema.js';
+import { enqueueConfirmation } from '../workflow/commitment/confirm.js';
+import { isCandidate, isConfirmed, listKeepers } from './droppable.js';
 import { settleStudy } from './totals.js';
 import { studyTrail } from './trail.js';
 
-const GB = 1024 ** 3;
+/** Decimal, as the interface shows sizes. */
+const GB = 1e9;
 const DAY_MS = 86_400_000;
-/** So that a study which has just come back is not dropped again while someone reads it. */
-const SETTLING_MS = 60 * 60_000;
+/** The most commitment jobs that retention has open at a time. */
+const MAX_CONFIRMING = 100;
 const RETENTION: Actor = { name: 'retention', address: '' };
-
-/**
- * Commitment names an instance by its UID alone. Where that UID has had other content here, or stands in two series,
- * the other archive may hold something else under it, so such a study stays. So does one that a job still needs.
- */
-const DROPPABLE = sql<boolean>`committed_count = instance_count and offline_count < instance_count and not exists (
-  select 1 from instances where instances.study_ref = studies.id and (
-    exists (select 1 from instance_versions where instance_ref = instances.id)
-    or exists (select 1 from instances as twin where twin.uid = instances.uid and twin.id <> instances.id)
-    or exists (select 1 from job_items join jobs on jobs.id = job_ref where instance_ref = instances.id and jobs.state in ('waiting', 'running'))))`;
 
 export async function applyRetention(ctx: Context, signal?: AbortSignal): Promise<RetentionResult> {
   const { dropAfterDays, dropAboveGb, dropBelowFreeGb } = await readPreferences(ctx.db);
@@ -35,28 +28,33 @@ export async function applyRetention(ctx: Context, signal?: AbortSignal): Promis
   );
   const expiry = dropAfterDays === null ? '' : timeAgo(dropAfterDays * DAY_MS);
 
+  const keepers = await listKeepers(ctx.db);
+  const confirming = await beingConfirmed(ctx.db);
+
   for (let after = { updated_at: '', id: 0 }; !signal?.aborted;) {
-    const short = result.droppedBytes < wantedBytes;
+    const short = result.droppedBytes + confirming.bytes < wantedBytes;
     const study = await ctx.db
       .selectFrom('studies')
-      .select(['id', 'updated_at'])
+      .select(['id', 'updated_at', 'size', 'offline_size'])
       .where(sql<boolean>`(updated_at, id) > (${after.updated_at}, ${after.id})`)
       .where('updated_at', '<', short ? timeAgo(0) : expiry)
-      .where(DROPPABLE)
-      .where(
-        sql<boolean>`not exists (select 1 from jobs where jobs.study_ref = studies.id and kind = 'restore' and jobs.updated_at > ${timeAgo(SETTLING_MS)})`,
-      )
+      .where(isCandidate(keepers))
       .orderBy('updated_at')
       .orderBy('id')
       .limit(1)
       .executeTakeFirst();
-    if (!study) return { ...result, stillShort: short };
+    if (!study) break;
+    after = study;
     const bytes = await dropStudy(ctx, study.id);
     result.droppedStudies += Number(bytes > 0);
     result.droppedBytes += bytes;
-    after = study;
+    if (bytes > 0) continue;
+    if (confirming.count >= MAX_CONFIRMING) break;
+    if (!(await enqueueConfirmation(ctx, keepers, study.id, RETENTION.name))) continue;
+    confirming.count++;
+    confirming.bytes += study.size - study.offline_size;
   }
-  return result;
+  return { ...result, stillShort: result.droppedBytes + confirming.bytes < wantedBytes };
 }
 
 export async function storageUse(ctx: Context): Promise<StorageUse> {
@@ -78,6 +76,19 @@ export async function storageUse(ctx: Context): Promise<StorageUse> {
   };
 }
 
+/** What is about to be freed. A job that has met trouble promises nothing. */
+async function beingConfirmed(db: Db): Promise<{ count: number; bytes: number }> {
+  const jobs = await db
+    .selectFrom('jobs')
+    .innerJoin('studies', 'studies.id', 'jobs.study_ref')
+    .select(['attempts', 'size', 'offline_size'])
+    .where('state', 'in', ['waiting', 'running'])
+    .where('started_by', '=', RETENTION.name)
+    .execute();
+  const bytes = jobs.reduce((sum, job) => sum + (job.attempts === 0 ? job.size - job.offline_size : 0), 0);
+  return { count: jobs.length, bytes };
+}
+
 /** Gives the bytes that it freed. */
 async function dropStudy(ctx: Context, studyId: number): Promise<number> {
   const files = await ctx.db.transaction().execute((db) => markOffline(db, studyId));
@@ -88,9 +99,10 @@ async function dropStudy(ctx: Context, studyId: number): Promise<number> {
 }
 
 async function markOffline(db: Db, studyId: number): Promise<{ object_key: string; size: number }[]> {
-  // An object may have arrived since the study was chosen.
-  if (!(await db.selectFrom('studies').select('id').where('id', '=', studyId).where(DROPPABLE).executeTakeFirst()))
-    return [];
+  // An object may have arrived, or a device changed, since the study was chosen.
+  const keepers = await listKeepers(db);
+  const study = db.selectFrom('studies').select('id').where('id', '=', studyId).where(isCandidate(keepers));
+  if (!(await study.executeTakeFirst()) || !(await isConfirmed(db, keepers, studyId))) return [];
   const files = await db
     .updateTable('instances')
     .set({ offline: 1 })

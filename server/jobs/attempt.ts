@@ -1,7 +1,7 @@
 /** One attempt at a job: claiming it, keeping the lease, and recording how it went. */
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Selectable, Updateable } from 'kysely';
+import { sql, type Expression, type Selectable, type SqlBool, type Updateable } from 'kysely';
 import type { Context } from '../context.js';
 import type { Db, JobsTable } from '../db/schema.js';
 import { asFault } from '../errors.js';
@@ -18,11 +18,8 @@ const LONGEST_BACK_OFF_MS = 60_000;
 const MAX_ATTEMPTS = 10_000;
 const MAX_DOUBTFUL_ATTEMPTS = 8;
 
-/** Takes the job unless someone else has changed it since it was read. */
-export function claim(
-  db: Db,
-  { id, state, owner }: Pick<JobRow, 'id' | 'state' | 'owner'>,
-): Promise<JobRow | undefined> {
+/** Takes a job if it meets the condition. That is one statement, so of two runners only one can succeed. */
+export function claim(db: Db, id: number, condition: Expression<SqlBool> = sql`1 = 1`): Promise<JobRow | undefined> {
   return db
     .updateTable('jobs')
     .set({
@@ -32,8 +29,7 @@ export function claim(
       updated_at: timeIn(0),
     })
     .where('id', '=', id)
-    .where('state', '=', state)
-    .where('owner', '=', owner)
+    .where(condition)
     .returningAll()
     .executeTakeFirst();
 }
@@ -77,6 +73,7 @@ export async function attempt(ctx: Context, row: JobRow, handler: JobHandler, st
     studyId: row.study_ref,
     studyUid: row.study_uid,
     startedBy: row.started_by,
+    attempts: row.attempts,
     payload: JSON.parse(row.payload) as unknown,
     signal: cancel.signal,
     progress: (latest: Progress): void => void (news = { ...news, ...latest }),
@@ -102,7 +99,9 @@ async function afterFailure(ctx: Context, row: JobRow, error: unknown): Promise<
   const message = fault?.message ?? 'Internal error; the log has the cause';
   const attempts = row.attempts + 1;
   const temporary = fault?.code === 'unavailable' || fault?.code === 'out-of-space';
-  const retries = temporary && attempts < (fault instanceof Doubtful ? MAX_DOUBTFUL_ATTEMPTS : MAX_ATTEMPTS);
+  // A peer that has been away for many attempts may stumble as it starts, so one doubtful answer never stops a job.
+  const repeated = fault instanceof Doubtful && message === row.message;
+  const retries = temporary && attempts < (repeated ? MAX_DOUBTFUL_ATTEMPTS : MAX_ATTEMPTS);
   const level = fault ? (retries && attempts > 1 ? 'debug' : 'warn') : 'error';
   ctx.log[level](
     { job: row.id, kind: row.kind, peer: row.peer, err: fault ? undefined : error },

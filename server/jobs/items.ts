@@ -10,6 +10,8 @@ export interface ItemResult {
   id: number;
   state: 'waiting' | 'done' | 'failed';
   note: string;
+  /** Of what was worked on, where that may be newer than what was queued. */
+  sha256?: string;
 }
 
 export interface Tally {
@@ -32,10 +34,10 @@ export async function addItems(db: Db, jobId: number, items: readonly Item[]): P
   }
 }
 
-export function listItems(db: Db, jobId: number, state: ItemResult['state']): Promise<Item[]> {
+export function listItems(db: Db, jobId: number, state: ItemResult['state']): Promise<(Item & { note: string })[]> {
   return db
     .selectFrom('job_items')
-    .select(['instance_ref as id', 'sha256'])
+    .select(['instance_ref as id', 'sha256', 'note'])
     .where('job_ref', '=', jobId)
     .where('state', '=', state)
     .orderBy('instance_ref')
@@ -43,13 +45,8 @@ export function listItems(db: Db, jobId: number, state: ItemResult['state']): Pr
 }
 
 export async function saveResults(db: Db, jobId: number, results: readonly ItemResult[]): Promise<void> {
-  for (const { id, state, note } of results) {
-    await db
-      .updateTable('job_items')
-      .set({ state, note })
-      .where('job_ref', '=', jobId)
-      .where('instance_ref', '=', id)
-      .execute();
+  for (const { id, ...result } of results) {
+    await db.updateTable('job_items').set(result).where('job_ref', '=', jobId).where('instance_ref', '=', id).execute();
   }
 }
 

@@ -10,6 +10,8 @@ export interface Job {
   studyId: number | null;
   studyUid: string;
   startedBy: string;
+  /** Those that have failed, since it was queued or retried by a person. */
+  attempts: number;
   payload: unknown;
   /** Fires when the job is cancelled, and when the server stops. */
   signal: AbortSignal;

@@ -70,9 +70,7 @@ export function createJobRunner(ctx: Context, handlers: JobHandlers): JobRunner 
       looping = loop();
     },
     async runHere(job, handler) {
-      const row = await ctx.db
-        .transaction()
-        .execute(async (db) => claim(db, { id: await enqueue(db, job), state: 'waiting', owner: '' }));
+      const row = await ctx.db.transaction().execute(async (db) => claim(db, await enqueue(db, job)));
       if (row) launch(row, handler);
     },
     async stop(graceMs) {
@@ -96,19 +94,18 @@ export async function pruneJobs(db: Db): Promise<void> {
 /** The longest overdue job in a lane that is free. A running job is overdue when its lease has run out. */
 async function claimNext(db: Db): Promise<JobRow | undefined> {
   const now = timeIn(0);
-  const busyLanes = db.selectFrom('jobs').select('lane').where('state', '=', 'running').where('run_at', '>', now);
+  const isDue = sql<boolean>`state in ('waiting', 'running') and run_at <= ${now}
+    and lane not in (select lane from jobs as busy where busy.state = 'running' and busy.run_at > ${now})`;
   const due = await db
     .selectFrom('jobs')
-    .select(['id', 'state', 'owner'])
-    .where('state', 'in', ['waiting', 'running'])
-    .where('run_at', '<=', now)
-    .where('lane', 'not in', busyLanes)
+    .select('id')
+    .where(isDue)
     .where(HAS_ITS_TURN)
     .orderBy('run_at')
     .orderBy('id')
     .limit(1)
     .executeTakeFirst();
-  return due && claim(db, due);
+  return due && claim(db, due.id, isDue);
 }
 
 /** After a restart there is no need to wait out a back-off, or the lease of a process that is known to be dead. */

@@ -4,7 +4,7 @@ import { findInstances, inBatches, type Instance } from '../archive/instances.js
 import type { Context } from '../context.js';
 import { FetchRequest } from '../contract/network.js';
 import { Fault } from '../errors.js';
-import type { Job } from '../jobs/job.js';
+import { Unreachable, type Job } from '../jobs/job.js';
 import { enqueue, findOpenJob } from '../jobs/queue.js';
 import { requirePeer } from './peers.js';
 import { pull } from './remote/pull.js';
@@ -44,7 +44,7 @@ export async function runFetch(ctx: Context, job: Job): Promise<string> {
     signal: job.signal,
     onProgress: (done, total) => job.progress({ done, total }),
   });
-  const held = await findInstances(ctx.db, wanted);
+  const held = (await findInstances(ctx.db, wanted)).filter(({ offline }) => !offline);
   // An archive that has another system on record under our title reports success all the same.
   if (held.length === 0 || held.length < sent) {
     const why =
@@ -104,6 +104,7 @@ async function restoreFrom(
   { done, total }: { done: number; total: number },
 ): Promise<void> {
   const device = await requirePeer(ctx.db, deviceId);
+  let failure: Fault | undefined;
   for (const seriesUid of new Set(missing.map((instance) => instance.seriesUid))) {
     for (const instances of inBatches(
       missing.filter((instance) => instance.seriesUid === seriesUid),
@@ -116,8 +117,13 @@ async function restoreFrom(
         device,
         { studyUid: job.studyUid, seriesUid, instances },
         { signal: job.signal, onProgress: (more) => job.progress({ done: done + more }) },
-      );
+      ).catch((error: unknown) => {
+        if (!(error instanceof Fault) || error instanceof Unreachable) throw error;
+        // What the archive has lost must not keep the rest from coming back.
+        failure ??= error;
+      });
       done += instances.length;
     }
   }
+  if (failure) throw failure;
 }

@@ -28,16 +28,22 @@ export interface Arrived {
 
 /**
  * Queues a new object or version, in the transaction that records it, so that a crash cannot leave it stored but not
- * routed. Nothing goes back to a device that it came from, and ingest does not route a duplicate: that ends every loop.
+ * routed. Nothing goes back to its sender, and ingest does not route a duplicate: that ends a loop. A version in another
+ * transfer syntax may be the same object come round again, so it goes to none of the earlier senders either.
  */
-export async function routeArrival(db: Db, object: Arrived, isNewVersion: boolean): Promise<boolean> {
+export async function routeArrival(db: Db, object: Arrived, newVersion?: { recoded: boolean }): Promise<boolean> {
   const rules = (await readRules(db)).filter((rule) => rule.enabled && appliesTo(rule, object));
   if (rules.length === 0) return false;
-  const versions = isNewVersion
+  const versions = newVersion
     ? await db.selectFrom('instance_versions').select('source').where('instance_ref', '=', object.id).execute()
     : [];
-  if (versions.length > MAX_FORWARDED_VERSIONS) return false;
-  const sources = [object.sender, ...versions.map(({ source }) => source)];
+  if (versions.length > MAX_FORWARDED_VERSIONS) {
+    const { patientId, studyUid } = object;
+    const detail = `Not routed: an instance has had more than ${MAX_FORWARDED_VERSIONS} versions, as in a loop`;
+    await audit(db, { name: 'routing', address: '' }, { action: 'changed', detail, patientId, studyUid });
+    return false;
+  }
+  const sources = [object.sender, ...(newVersion?.recoded ? versions : []).map(({ source }) => source)];
 
   // Of several rules for one destination, one that asks for commitment goes last and wins.
   const chosen = new Map(

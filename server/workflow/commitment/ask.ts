@@ -45,7 +45,7 @@ export async function requestCommit(ctx: Context, actor: Actor, deviceId: number
 
 export async function queueCommit(
   db: Db,
-  job: Pick<NewJob, 'device' | 'study' | 'startedBy'>,
+  job: Pick<NewJob, 'device' | 'study' | 'startedBy' | 'key'>,
   items: readonly Item[],
 ): Promise<number> {
   const id = await enqueue(db, { ...job, kind: 'commit', total: items.length });
@@ -78,7 +78,7 @@ export async function takeReport(ctx: Context, device: Device | undefined, { dat
     const job = await db
       .selectFrom('commit_requests')
       .innerJoin('jobs', 'jobs.id', 'commit_requests.job_ref')
-      .select(['id', 'device_ref'])
+      .select(['id', 'device_ref', 'created_at'])
       .where('transaction_uid', '=', uid)
       .executeTakeFirst();
     if (!job || !device || job.device_ref !== device.id)
@@ -95,11 +95,17 @@ export async function takeReport(ctx: Context, device: Device | undefined, { dat
       db,
       device.id,
       instances.filter((_, index) => results[index]?.state === 'done'),
+      job.created_at,
+    );
+    // An archive may take back what an earlier report on this transaction said.
+    const settled = await instancesById(
+      db,
+      (await listItems(db, job.id, 'done')).map(({ id }) => id),
     );
     await dropCommitments(
       db,
       device.id,
-      instances.filter(({ sopInstance }) => reported.get(sopInstance)?.failure !== undefined),
+      [...instances, ...settled].filter(({ sopInstance }) => reported.get(sopInstance)?.failure !== undefined),
     );
     await wakeJob(db, job.id);
   });

@@ -120,13 +120,17 @@ async function pullByWado(ctx: Context, device: Device, wanted: Wanted, pulling:
   const sender = { name: device.aeTitle, address: device.host };
   const refusals: string[] = [];
   let done = 0;
-  for (const one of wanted.instances ?? [{}]) {
+  for (const one of wanted.instances ?? [{ sopInstance: undefined }]) {
     const response = await webRequest(ctx, device, resourcePath({ ...wanted, ...one }), {
       headers,
       signal: pulling.signal,
     });
     try {
       const boundary = parseMediaType(response.headers['content-type'] ?? '').parameters.get('boundary');
+      if (one.sopInstance && [404, 410].includes(response.statusCode ?? 0)) {
+        refusals.push(`It no longer has instance ${one.sopInstance}`);
+        continue;
+      }
       if (response.statusCode !== 200 && response.statusCode !== 206)
         throw faultOfStatus(device, response.statusCode ?? 0);
       if (!boundary)

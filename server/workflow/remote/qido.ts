@@ -6,6 +6,7 @@ import type { Page } from '../../contract/common.js';
 import type { Device } from '../../contract/devices.js';
 import { valueText, type Dataset } from '../../dicom/dataset.js';
 import { Fault } from '../../errors.js';
+import { tolerantDataset } from './json.js';
 import { faultOfStatus, readText, webRequest } from './web.js';
 
 const ANSWER_MS = 60_000;
@@ -50,7 +51,7 @@ export async function qido(
   if (!Array.isArray(found) || !found.every((item) => typeof item === 'object' && item !== null)) throw notJson(device);
   // A server with a limit of its own says so in a warning (PS3.18 8.3.4.4.1).
   const cut = /additional results|exceeded the maximum/i.test(exchange.getResponseHeader('Warning') ?? '');
-  return { items: (found as Dataset[]).slice(0, limit), more: found.length > limit || cut };
+  return { items: found.slice(0, limit).map((item) => tolerantDataset(item)), more: found.length > limit || cut };
 }
 
 /**

@@ -1,6 +1,6 @@
 /** Looking into another archive, over DIMSE or DICOMweb. */
 import { auditOnce, type Actor } from '../../access/audit.js';
-import { patientOf } from '../../archive/browse/studies.js';
+import { patientOf } from '../../archive/patients.js';
 import type { Context } from '../../context.js';
 import type { Page } from '../../contract/common.js';
 import type { Device } from '../../contract/devices.js';

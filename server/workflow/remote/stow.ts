@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { exportFile } from '../../archive/export.js';
 import type { Context } from '../../context.js';
 import type { Device } from '../../contract/devices.js';
-import { getItems, getNumber, type Dataset } from '../../dicom/dataset.js';
+import { getItems, getNumber, getString, type Dataset } from '../../dicom/dataset.js';
 import { EXPLICIT_LITTLE, type TransferSyntax } from '../../dicom/tables/transfer-syntaxes.js';
 import { writeParts } from '../../dicom/web/multipart.js';
 import { canTranscode } from '../../dicom/write/transcode.js';
@@ -11,6 +11,7 @@ import { resultOfFault, type Sending, type StoreResult } from '../../dimse/scu/s
 import { responseWords, verdictOf } from '../../dimse/status-words.js';
 import { Fault } from '../../errors.js';
 import type { OutgoingInstance } from '../outgoing.js';
+import { tolerantDataset } from './json.js';
 import { faultOfStatus, readText, webRequest } from './web.js';
 
 const SYNTAX_NOT_SUPPORTED = 0xc122;
@@ -58,7 +59,9 @@ async function stow(
   const status = response.statusCode ?? 0;
   if (!OBJECT_STATUSES.includes(status)) throw faultOfStatus(device, status);
   const [failure] = [...getItems(report, 'FailedSOPSequence'), ...getItems(report, 'OtherFailuresSequence')];
-  const [stored] = getItems(report, 'ReferencedSOPSequence');
+  const stored = getItems(report, 'ReferencedSOPSequence').find(
+    (item) => getString(item, 'ReferencedSOPInstanceUID') === object.sopInstance,
+  );
   const reason = failure
     ? (getNumber(failure, 'FailureReason') ?? 0x0110)
     : stored && (getNumber(stored, 'WarningReason') ?? 0);
@@ -81,7 +84,7 @@ async function stow(
 
 function parseReport(text: string): Dataset {
   try {
-    return ([JSON.parse(text)].flat()[0] as Dataset | null) ?? {};
+    return tolerantDataset([JSON.parse(text)].flat()[0]);
   } catch {
     return {};
   }

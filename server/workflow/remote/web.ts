@@ -87,8 +87,8 @@ export function faultOfStatus({ aeTitle }: Device, status: number): Fault {
   return status >= 500 ? new Doubtful(message) : new Fault('refused', message);
 }
 
-async function authorization(ctx: Context, { id, webUser }: Device): Promise<Record<string, string>> {
-  const secret = (await webSecretOf(ctx.db, id)) ?? '';
+async function authorization(ctx: Context, { id, webUser, webUrl }: Device): Promise<Record<string, string>> {
+  const secret = (await webSecretOf(ctx.db, id, webUrl)) ?? '';
   if (webUser) return { Authorization: `Basic ${Buffer.from(`${webUser}:${secret}`).toString('base64')}` };
   return secret ? { Authorization: `Bearer ${Buffer.from(secret).toString('latin1')}` } : {};
 }
