@@ -39,17 +39,17 @@ needs(
       page.waitForEvent('popup'),
       page.getByRole('link', { name: 'Open in viewer' }).click(),
     ]);
-    await expectImage(pet, 'PET AC');
+    await expectImage(pet, 'PET AC', true);
 
     await page.goto('/?modality=NM');
     const boneScan = rowsOf(page, 'Studies').filter({ hasText: 'Bone Scan' });
     const [nm] = await Promise.all([page.waitForEvent('popup'), button(boneScan, 'Open in viewer').click()]);
-    await expectImage(nm, 'GK früh');
+    await expectImage(nm, 'GK früh', false);
   });
 });
 
 /** OHIF announces a render on a blank viewport too. Its labels are not on the canvas, so only the image is counted. */
-async function expectImage(viewer: Page, series: string): Promise<void> {
+async function expectImage(viewer: Page, series: string, hasMarks: boolean): Promise<void> {
   const canvas = viewer.locator('.viewport-element canvas').first();
   await canvas.waitFor({ timeout: 90_000 });
   const greyLevels = () =>
@@ -59,5 +59,11 @@ async function expectImage(viewer: Page, series: string): Promise<void> {
     });
   await expect.poll(greyLevels, { timeout: 90_000, interval: 500 }).toBeGreaterThan(40);
   await viewer.locator('[data-cy=viewport-pane]').getByText(series).first().waitFor();
+  // OHIF would put the anterior view's marks on the posterior one.
+  await viewer.locator(`html[data-marks=${hasMarks ? 'shown' : 'hidden'}]`).waitFor();
+  await viewer
+    .locator('.orientation-marker')
+    .first()
+    .waitFor({ state: hasMarks ? 'visible' : 'hidden' });
   await viewer.close();
 }
