@@ -83,14 +83,19 @@ export class Link {
       const cancelFields = { CommandField: COMMAND['C-CANCEL'], MessageIDBeingRespondedTo: id };
       this.send(context, writeCommand(cancelFields, false)).catch(() => undefined);
     };
+    const sending = this.send(context, command, options.data);
     try {
       return await new Promise<Response>((resolve, reject) => {
         const awaited = { operation, sent: false, onPending: options.onPending, resolve, reject };
         this.awaited.set(id, awaited);
-        this.send(context, command, options.data).then(() => (awaited.sent = true), reject);
+        sending.then(() => (awaited.sent = true), reject);
         if (options.signal?.aborted) cancel();
         else options.signal?.addEventListener('abort', cancel, { once: true });
       });
+    } catch (error) {
+      // If it was our own data that broke the association, that is the cause to tell.
+      await sending;
+      throw error;
     } finally {
       options.signal?.removeEventListener('abort', cancel);
       this.awaited.delete(id);
