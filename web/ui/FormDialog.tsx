@@ -8,6 +8,8 @@ import { notifyDone } from './notify.js';
 export interface FormDialogProps {
   title: string;
   submitLabel: string;
+  /** For a dialog whose action is itself to cancel something. */
+  cancelLabel?: string;
   /** May resolve to another dialog, which then takes this one's place. */
   onSubmit: FormProps['onSubmit'];
   /** Announced after success. */
@@ -22,6 +24,7 @@ export interface FormDialogProps {
 export function FormDialog({
   title,
   submitLabel,
+  cancelLabel = 'Cancel',
   onSubmit,
   done,
   danger,
@@ -42,7 +45,7 @@ export function FormDialog({
   const buttons = (busy: boolean): ReactElement => (
     <Group justify="flex-end" gap="xs" mt={4}>
       <Button variant="default" onClick={dialogs.close} data-autofocus={danger || undefined}>
-        Cancel
+        {cancelLabel}
       </Button>
       <Button type="submit" color={danger ? 'red' : undefined} loading={busy}>
         {submitLabel}
