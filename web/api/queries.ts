@@ -17,7 +17,7 @@ import type { Peer, RemoteQuery, RemoteSeries, RemoteStudy, Rule, StorageUse } f
 import type { Preferences, ServerInfo } from '../../server/contract/preferences.js';
 import { get, type Params } from './request.js';
 
-type Query<T> = UseQueryOptions<T>;
+export type Query<T> = UseQueryOptions<T>;
 
 /** Every read of the API, as options for `useQuery`. */
 export const queries = {
@@ -65,6 +65,6 @@ function remote<T>(path: string, params?: Params): Query<T> {
 }
 
 /** `topics` are the live events that make it stale. */
-function query<T>(topics: Topic[], path: string, params?: Params): Query<T> {
+export function query<T>(topics: Topic[], path: string, params?: Params): Query<T> {
   return { queryKey: [path, params], queryFn: ({ signal }) => get<T>(path, params, signal), meta: { topics } };
 }

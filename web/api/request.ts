@@ -20,6 +20,14 @@ export function send<T = void>(method: 'POST' | 'PUT' | 'PATCH' | 'DELETE', path
   return exchange(path, {}, { method, body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } });
 }
 
+export function sendFile<T>(path: string, params: Params, file: Blob): Promise<T> {
+  return exchange(path, params, {
+    method: 'POST',
+    body: file,
+    headers: { 'Content-Type': 'application/octet-stream' },
+  });
+}
+
 export function refusalOf(path: string, status: number, body: string): RequestError {
   if (status === 401 && !CREDENTIAL_PATHS.includes(path)) goToSignIn();
   return errorOfAnswer(status, body);

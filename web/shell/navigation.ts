@@ -1,9 +1,12 @@
 import {
   IconAlertTriangle,
   IconArrowsSplit,
+  IconCalendarEvent,
+  IconClipboardList,
   IconDatabase,
   IconHistory,
   IconListDetails,
+  IconMessages,
   IconPlugConnected,
   IconTransfer,
   IconUsers,
@@ -30,6 +33,7 @@ export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
   {
     destinations: [
       { href: '/', label: 'Studies', icon: IconListDetails, role: 'viewer', includes: ['/study/'] },
+      { href: '/schedule/', label: 'Schedule', icon: IconCalendarEvent, role: 'viewer' },
       { href: '/remote/', label: 'Remote search', icon: IconWorldSearch, role: 'technologist' },
       { href: '/jobs/', label: 'Jobs', icon: IconTransfer, role: 'viewer', badge: FailedJobCount },
       { href: '/attention/', label: 'Attention', icon: IconAlertTriangle, role: 'technologist', badge: AttentionCount },
@@ -39,9 +43,11 @@ export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
     title: 'Administration',
     destinations: [
       { href: '/devices/', label: 'Devices', icon: IconPlugConnected, role: 'admin' },
+      { href: '/procedures/', label: 'Procedures', icon: IconClipboardList, role: 'admin' },
       { href: '/routing/', label: 'Routing', icon: IconArrowsSplit, role: 'admin' },
       { href: '/storage/', label: 'Storage', icon: IconDatabase, role: 'admin' },
       { href: '/users/', label: 'Users and tokens', icon: IconUsers, role: 'admin' },
+      { href: '/messages/', label: 'HL7 messages', icon: IconMessages, role: 'admin' },
       { href: '/audit/', label: 'Audit log', icon: IconHistory, role: 'admin' },
     ],
   },

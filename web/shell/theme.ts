@@ -42,6 +42,7 @@ export const theme = createTheme({
     Checkbox: choice,
     Radio: choice,
     TextInput: input,
+    Textarea: input,
     PasswordInput: input,
     NativeSelect: input,
     MultiSelect: input,

@@ -67,8 +67,8 @@ function valuesOf(data: FormData): FormValues {
   return { list, text: (name) => list(name)[0] ?? '' };
 }
 
-/** A nested field such as `extraStorageClasses.3.uid` belongs to the input named after its last part. */
+/** A nested field such as `extraStorageClasses.3.uid` belongs to the input of that name, or else of its last part. */
 function inputFor(form: HTMLFormElement, field = ''): HTMLInputElement | undefined {
-  const input = form.elements.namedItem(field.split('.').at(-1) ?? '');
+  const input = form.elements.namedItem(field) ?? form.elements.namedItem(field.split('.').at(-1) ?? '');
   return input instanceof HTMLInputElement ? input : undefined;
 }

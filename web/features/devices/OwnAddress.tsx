@@ -10,7 +10,7 @@ import { reachableHost } from './address.js';
 export function OwnAddress(): ReactElement {
   const server = useQuery(queries.server());
   return (
-    <Panel title="This archive" hint="Enter these on a camera or workstation.">
+    <Panel title="This archive" hint="Enter these on a camera, a workstation or a RIS.">
       <Loaded query={server}>
         {(info) => (
           <Stack gap={4} px="sm" py="xs">
@@ -20,6 +20,7 @@ export function OwnAddress(): ReactElement {
                 Host: <b>{reachableHost(info, location.hostname)}</b>,
                 Port: <b>{info.dicomPort}</b>,
                 'TLS port': info.dicomTlsPort === null ? 'Off' : <b>{info.dicomTlsPort}</b>,
+                'HL7 port': <b>{info.hl7Port}</b>,
                 Version: info.version,
               }}
             />

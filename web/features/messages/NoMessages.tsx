@@ -9,7 +9,7 @@ import { reachableHost } from '../devices/address.js';
 
 export function NoMessages(): ReactElement {
   const info = useQuery(queries.server()).data;
-  const address = info?.hl7Port ? `${reachableHost(info, location.hostname)}, port ${info.hl7Port}` : 'our HL7 port';
+  const address = info ? `${reachableHost(info, location.hostname)}, port ${info.hl7Port}` : 'our HL7 port';
   return (
     <Empty
       icon={IconMessages}

@@ -1,0 +1,5 @@
+import type { Metadata } from 'next';
+
+export const metadata: Metadata = { title: 'Procedures' };
+
+export { ProceduresPage as default } from '../../../features/procedures/ProceduresPage.js';
