@@ -16,6 +16,8 @@ export interface FormDialogProps {
   done?: string;
   /** The action cannot be undone: its button is red, and Cancel has the focus. */
   danger?: boolean;
+  /** Nothing is chosen or changed yet, so there is nothing to submit. */
+  incomplete?: boolean;
   width?: number;
   children: FormProps['children'];
 }
@@ -28,6 +30,7 @@ export function FormDialog({
   onSubmit,
   done,
   danger,
+  incomplete,
   width,
   children,
 }: FormDialogProps): ReactElement {
@@ -47,7 +50,7 @@ export function FormDialog({
       <Button variant="default" onClick={dialogs.close} data-autofocus={danger || undefined}>
         {cancelLabel}
       </Button>
-      <Button type="submit" color={danger ? 'red' : undefined} loading={busy}>
+      <Button type="submit" color={danger ? 'red' : undefined} loading={busy} disabled={incomplete}>
         {submitLabel}
       </Button>
     </Group>
