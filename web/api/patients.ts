@@ -1,4 +1,3 @@
-import type { UseQueryOptions } from '@tanstack/react-query';
 import type { Page } from '../../server/contract/common.js';
 import type { Topic } from '../../server/contract/events.js';
 import type {
@@ -12,10 +11,9 @@ import type {
   StudyEdit,
   StudyMove,
 } from '../../server/contract/patients.js';
-import type { Exam, Order, OrderQuery } from '../../server/contract/schedule.js';
-import { get, send, type Params } from './request.js';
-
-type Query<T> = UseQueryOptions<T>;
+import type { Exam } from '../../server/contract/schedule.js';
+import { query, type Query } from './queries.js';
+import { send } from './request.js';
 
 /** An arriving study or order can add a patient, and changes their counts. */
 const REGISTER: Topic[] = ['patients', 'studies', 'schedule'];
@@ -23,7 +21,6 @@ const REGISTER: Topic[] = ['patients', 'studies', 'schedule'];
 export const patientQueries = {
   patients: (params: PatientQuery): Query<Page<Patient>> => query(REGISTER, '/patients', params),
   patient: (id: number): Query<Patient> => query(REGISTER, `/patients/${id}`),
-  orders: (params: OrderQuery): Query<Page<Order>> => query(['schedule', 'studies'], '/orders', params),
   exam: (studyId: number): Query<Exam> => query(['schedule', 'studies'], `/studies/${studyId}/exam`),
   corrections: (params: CorrectionQuery): Query<Page<Correction>> => query(['patients'], '/corrections', params),
 };
@@ -38,7 +35,3 @@ export const patientCommands = {
   resolve: (id: number, body: ConflictChoice): Promise<Corrected> => send('POST', `/conflicts/${id}/resolve`, body),
   undo: (id: number): Promise<void> => send('POST', `/corrections/${id}/undo`),
 };
-
-function query<T>(topics: Topic[], path: string, params?: Params): Query<T> {
-  return { queryKey: [path, params], queryFn: ({ signal }) => get<T>(path, params, signal), meta: { topics } };
-}

@@ -1,4 +1,4 @@
-import { Anchor, Button, Stack, Text } from '@mantine/core';
+import { Anchor, Button, Group, Stack, Text } from '@mantine/core';
 import { IconCircleCheck } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import Link from 'next/link';
@@ -15,6 +15,11 @@ import { FormDialog } from '../../ui/FormDialog.js';
 import { PagedTable } from '../../ui/PagedTable.js';
 import { Panel } from '../../ui/Panel.js';
 import { useUrlPaging } from '../../ui/use-url-state.js';
+import { isBetweenPatients, type SideName } from '../corrections/conflict-sides.js';
+import { ConflictText } from '../corrections/ConflictText.js';
+import { LatestDemographics } from '../corrections/LatestDemographics.js';
+import { ResolveDialog } from '../corrections/ResolveDialog.js';
+import { useHasRole } from '../session/user.js';
 import { studyHref } from '../studies/links.js';
 import { CONFLICT_WORDS } from './conflict-words.js';
 
@@ -22,6 +27,7 @@ const KEEP_BOTH = 'Keep both as they are';
 
 export function Conflicts(): ReactElement {
   const dialogs = useDialogs();
+  const isAdmin = useHasRole('admin');
   const paging = useUrlPaging(50);
   const conflicts = useQuery(queries.conflicts(paging.page));
 
@@ -30,12 +36,12 @@ export function Conflicts(): ReactElement {
     {
       title: 'We had',
       kind: 'prose',
-      cell: ({ known, otherStudyId }) => <Side text={known} studyId={otherStudyId} />,
+      cell: (conflict) => <Side conflict={conflict} side="known" />,
     },
     {
       title: 'Then arrived',
       kind: 'prose',
-      cell: ({ received, studyId }) => <Side text={received} studyId={studyId} />,
+      cell: (conflict) => <Side conflict={conflict} side="received" />,
     },
     { title: 'When', width: 150, cell: ({ createdAt }) => formatInstant(createdAt) },
     {
@@ -51,21 +57,24 @@ export function Conflicts(): ReactElement {
   ];
 
   return (
-    <Panel fill title="Conflicts" hint="Both sides are stored and nothing was merged. Check which is right.">
-      <PagedTable
-        label="Conflicts"
-        query={conflicts}
-        paging={paging}
-        columns={columns}
-        empty={
-          <Empty
-            icon={IconCircleCheck}
-            title="No conflicts"
-            hint="There is nothing to do. An arrival that contradicts a known patient, study or series will be listed here."
-          />
-        }
-      />
-    </Panel>
+    <>
+      <Panel fill title="Conflicts" hint="Both sides are stored and nothing was merged. Check which is right.">
+        <PagedTable
+          label="Conflicts"
+          query={conflicts}
+          paging={paging}
+          columns={columns}
+          empty={
+            <Empty
+              icon={IconCircleCheck}
+              title="No conflicts"
+              hint="There is nothing to do. An arrival that contradicts a known patient, study or series will be listed here."
+            />
+          }
+        />
+      </Panel>
+      {isAdmin && <LatestDemographics />}
+    </>
   );
 }
 
@@ -80,17 +89,28 @@ function Summary({ conflict: { kind, subject } }: { conflict: Conflict }): React
   );
 }
 
-function Side({ text, studyId }: { text: string; studyId: number | null }): ReactElement {
+function Side({ conflict, side }: { conflict: Conflict; side: SideName }): ReactElement {
+  const dialogs = useDialogs();
+  const studyId = side === 'known' ? conflict.otherStudyId : conflict.studyId;
   return (
     <>
-      <Text>
-        <bdi>{text}</bdi>
-      </Text>
-      {studyId !== null && (
-        <Anchor component={Link} href={studyHref(studyId)} prefetch={false} size="xs">
-          Open this study
-        </Anchor>
-      )}
+      <ConflictText text={conflict[side]} stacked />
+      <Group gap="sm" mt={4}>
+        {isBetweenPatients(conflict) && (
+          <Button
+            variant="default"
+            size="compact-xs"
+            onClick={() => dialogs.open(<ResolveDialog conflict={conflict} side={side} />)}
+          >
+            This side is right
+          </Button>
+        )}
+        {studyId !== null && (
+          <Anchor component={Link} href={studyHref(studyId)} prefetch={false} size="xs">
+            Open this study
+          </Anchor>
+        )}
+      </Group>
     </>
   );
 }
@@ -105,7 +125,13 @@ function KeepBothDialog({ conflict }: { conflict: Conflict }): ReactElement {
     >
       {() => (
         <Stack gap="sm">
-          <Facts layout="list" items={{ 'We had': conflict.known, 'Then arrived': conflict.received }} />
+          <Facts
+            layout="list"
+            items={{
+              'We had': <ConflictText text={conflict.known} />,
+              'Then arrived': <ConflictText text={conflict.received} />,
+            }}
+          />
           <Text>Everything stays stored as it is. The warning goes, and cannot be brought back.</Text>
         </Stack>
       )}
