@@ -9,6 +9,7 @@ import {
   IconMessages,
   IconPlugConnected,
   IconTransfer,
+  IconUser,
   IconUsers,
   IconWorldSearch,
   type TablerIcon,
@@ -34,6 +35,7 @@ export const NAVIGATION: { title?: string; destinations: Destination[] }[] = [
     destinations: [
       { href: '/', label: 'Studies', icon: IconListDetails, role: 'viewer', includes: ['/study/'] },
       { href: '/schedule/', label: 'Schedule', icon: IconCalendarEvent, role: 'viewer' },
+      { href: '/patients/', label: 'Patients', icon: IconUser, role: 'viewer' },
       { href: '/remote/', label: 'Remote search', icon: IconWorldSearch, role: 'technologist' },
       { href: '/jobs/', label: 'Jobs', icon: IconTransfer, role: 'viewer', badge: FailedJobCount },
       { href: '/attention/', label: 'Attention', icon: IconAlertTriangle, role: 'technologist', badge: AttentionCount },

@@ -10,6 +10,7 @@ import { isNotFound } from '../../api/request-error.js';
 import { Empty } from '../../ui/Empty.js';
 import { Loaded } from '../../ui/Loaded.js';
 import { useUrlState } from '../../ui/use-url-state.js';
+import { ExamBar } from '../corrections/ExamBar.js';
 import { OfflineNotice } from './OfflineNotice.js';
 import { PatientBanner } from './PatientBanner.js';
 import { SeriesList } from './SeriesList.js';
@@ -54,6 +55,7 @@ function Study({ study }: { study: StudyDetail }): ReactElement {
       )}
       {study.offline && <OfflineNotice studyId={study.id} />}
       <StudyConflicts study={study} />
+      <ExamBar study={study} />
       <div className={classes.columns}>
         <div className={classes.side}>
           <SeriesList series={study.series} chosenId={series?.id} onChoose={(id) => setUrl({ series: String(id) })} />
