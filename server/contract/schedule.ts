@@ -62,7 +62,7 @@ export const StepInput = z.object({
   id: Id.optional(),
   date: Day,
   time: Clock,
-  /** Each of these, left empty, comes from the catalogue or else from a default. */
+  /** Each of these, left empty, stays as it is, or comes from the catalogue or else from a default. */
   modality: Modality.default(''),
   station: OptionalTitle.default(''),
   description: dicomText('A description', 64).default(''),

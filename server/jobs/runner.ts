@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sql } from 'kysely';
+import { sql, type RawBuilder } from 'kysely';
 import type { Context } from '../context.js';
 import type { Db } from '../db/schema.js';
 import { errorCode } from '../errors.js';
@@ -15,11 +15,12 @@ const MAX_AT_ONCE = 16;
 const KEEP_FINISHED_MS = 30 * 86_400_000;
 
 /** A failed job holds up only its own key, so that one refused message cannot stop a lane until a person comes. */
-const HAS_ITS_TURN = sql<boolean>`(jobs.ordered = 0 or (
-  not exists (select 1 from jobs as earlier
-    where earlier.lane = jobs.lane and earlier.state in ('waiting', 'running') and earlier.id < jobs.id)
-  and not exists (select 1 from jobs as earlier
-    where earlier.key = jobs.key and earlier.state = 'failed' and earlier.id < jobs.id)))`;
+const followsFailure = (job: string): RawBuilder<boolean> => sql`exists (select 1 from jobs as failed
+  where failed.key = ${sql.ref(`${job}.key`)} and failed.state = 'failed' and failed.id < ${sql.ref(`${job}.id`)})`;
+
+const HAS_ITS_TURN = sql<boolean>`(jobs.ordered = 0 or (not ${followsFailure('jobs')} and not exists (
+  select 1 from jobs as earlier where earlier.lane = jobs.lane and earlier.state in ('waiting', 'running')
+    and earlier.id < jobs.id and not ${followsFailure('earlier')})))`;
 
 export interface JobRunner {
   start(): Promise<void>;

@@ -70,11 +70,9 @@ export async function applyPlan(db: Db, order: Planned, plan: Plan, existing: St
       requests.length === catalogued.length
         ? listed
         : { modality: order.procedure?.modality, station: order.procedure?.station };
-    const protocol = request.protocol === null ? { protocol: undefined } : {};
-    const step = [shared, requestDataset({ ...defaults, ...protocol }), lastResort].reduce(fillIn, {
-      ...(old && stepDataset(old)),
-      ...given,
-    });
+    const fallbacks = [old ? stepDataset(old) : {}, shared, requestDataset(defaults), lastResort];
+    const step = fallbacks.reduce(fillIn, given);
+    if (request.protocol === null) delete step[tagOf('ScheduledProtocolCodeSequence')];
     await (old ? updateStep(db, old, step) : insertStep(db, order.id, step));
   }
   await setStatus(

@@ -43,7 +43,7 @@ async function findScheduled(db: Db, performed: Dataset, item: Dataset): Promise
   const stepId = getString(item, 'ScheduledProcedureStepID');
   const named = await namedOrders(db, item);
   if (named.length === 0) return undefined;
-  const own: { order: FoundOrder; patient: Dataset; steps: StepRow[] }[] = [];
+  const own: { order: FoundOrder; steps: StepRow[] }[] = [];
   for (const order of named) {
     const row = await db
       .selectFrom('patients')
@@ -51,17 +51,18 @@ async function findScheduled(db: Db, performed: Dataset, item: Dataset): Promise
       .where('id', '=', order.patientId)
       .executeTakeFirstOrThrow();
     const patient = parseAttributes(row.attributes);
-    if (isSamePatient(performed, patient)) own.push({ order, patient, steps: await readSteps(db, order.id) });
+    if (isSamePatient(performed, patient)) own.push({ order, steps: await readSteps(db, order.id) });
   }
   const found = own.find(({ steps }) => steps.some((step) => step.step_id === stepId)) ?? own[0];
   if (!found)
-    return { warning: `It names order ${named[0]?.accession}, which is another patient's and was left as it was` };
+    return {
+      warning: `It names order ${named[0]?.accession}, whose patient has another ID, name or birth date. That order was left as it was`,
+    };
 
   const step = chooseStep(found.steps, stepId);
   const warnings = [
     step?.status === 'cancelled' && 'Its step had been cancelled',
     !step && stepId && `Order ${found.order.accession} has no step ${stepId}`,
-    !sharesNameWord(performed, found.patient) && "The patient's name is not that of the order",
   ];
   return { orderId: found.order.id, stepId: step?.id, warning: warnings.filter(Boolean).join('. ') };
 }
@@ -94,21 +95,27 @@ function chooseStep(steps: StepRow[], stepId: string): StepRow | undefined {
   return stepId || choices.length === 1 ? choices.at(-1) : undefined;
 }
 
-/** An ID that fills a short string may have been cut to fit one by the scanner. */
+/** What one side leaves out is no difference, but the step has to name somebody. Scanners cut IDs to 16 characters. */
 function isSamePatient(performed: Dataset, patient: Dataset): boolean {
-  const agree = (keyword: Keyword): boolean => {
-    const [one, other] = [getString(performed, keyword), getString(patient, keyword)];
-    return !one || !other || (validDate(one) ?? one) === (validDate(other) ?? other);
+  const agree = (keyword: Keyword, same: (theirs: string, ours: string) => boolean): boolean => {
+    const [theirs, ours] = [getString(performed, keyword), getString(patient, keyword)];
+    return !theirs || !ours || theirs === ours || same(theirs, ours);
   };
-  const [theirs, ours] = [getString(performed, 'PatientID'), getString(patient, 'PatientID')];
-  const wasCut = theirs.length === MAX_ID_LENGTH && ours.startsWith(theirs);
-  const isNamed = theirs === ours || ((wasCut || !theirs) && sharesNameWord(performed, patient));
-  return isNamed && agree('IssuerOfPatientID') && agree('PatientBirthDate');
+  return (
+    getString(performed, 'PatientID') + getString(performed, 'PatientName') !== '' &&
+    agree('PatientID', (theirs, ours) => theirs === ours.slice(0, MAX_ID_LENGTH)) &&
+    agree('IssuerOfPatientID', () => false) &&
+    agree('PatientBirthDate', (theirs, ours) => validDate(theirs) === validDate(ours)) &&
+    agree('PatientName', couldBeName)
+  );
 }
 
-function sharesNameWord(one: Dataset, other: Dataset): boolean {
-  const words = nameWords(getString(other, 'PatientName'));
-  return nameWords(getString(one, 'PatientName')).some((word) => words.includes(word));
+/** A name may come back cut, without accents, or with '?' or garbage for what the scanner's character set lacks. */
+function couldBeName(theirs: string, ours: string): boolean {
+  const isWithin = (part: string, whole: string): boolean =>
+    nameWords(part).every((word) => nameWords(whole).join('').includes(word));
+  const plain = (name: string): string => name.replace(/\P{ASCII}/gu, '');
+  return isWithin(theirs, ours) || (/[a-z]/i.test(theirs) && isWithin(plain(theirs), plain(ours)));
 }
 
 /** A patient who is in doubt is not registered here, so that the images still raise their conflict when they come. */
