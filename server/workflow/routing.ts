@@ -59,13 +59,13 @@ export async function listRules(db: Db): Promise<Rule[]> {
 }
 
 /** Adds a rule or, given an id, changes one. */
-export function saveRule(ctx: Context, actor: Actor, input: RuleInput, id?: number): Promise<Rule> {
+export async function saveRule(ctx: Context, actor: Actor, input: RuleInput, id?: number): Promise<Rule> {
   try {
     matcherOf(input);
   } catch (error) {
     throw new Fault('invalid', messageOf(error), { field: 'attributes', cause: error });
   }
-  return ctx.db.transaction().execute(async (db) => {
+  const rule = await ctx.db.transaction().execute(async (db) => {
     const device = await requirePeer(db, input.deviceId, input.commit);
     const row = { device_ref: device.id, definition: JSON.stringify(input) };
     const write =
@@ -78,6 +78,8 @@ export function saveRule(ctx: Context, actor: Actor, input: RuleInput, id?: numb
     await audit(db, actor, { action: 'configured', detail });
     return { ...input, id: saved.id };
   });
+  ctx.changes.announce('devices');
+  return rule;
 }
 
 export async function removeRule(ctx: Context, actor: Actor, id: number): Promise<void> {
@@ -89,6 +91,7 @@ export async function removeRule(ctx: Context, actor: Actor, id: number): Promis
       detail: `Removed routing rule "${RuleInput.parse(JSON.parse(row.definition)).name}"`,
     });
   });
+  ctx.changes.announce('devices');
 }
 
 type StoredRule = Rule & { aeTitle: string };

@@ -67,7 +67,8 @@ export async function storeOne(
       verdict: 'permanent',
       note: `It does not accept ${sopClassName(object.sopClass)} in ${object.syntax.name} or any syntax that we can make of that`,
     };
-  const data = object.read(context.syntax);
+  let unreadable: unknown;
+  const data = noteFailure(object.read(context.syntax), (error) => (unreadable = error));
   try {
     const command = {
       AffectedSOPClassUID: object.sopClass,
@@ -81,7 +82,8 @@ export async function storeOne(
       note: response.status === 0 ? '' : responseWords(response, 'C-STORE'),
     };
   } catch (error) {
-    return resultOfFault(error);
+    // A failure half-way through aborts the association, and the request then fails with that in place of its cause.
+    return resultOfFault(unreadable ?? error);
   } finally {
     await data.return(undefined);
   }
@@ -92,6 +94,15 @@ export function resultOfFault(error: unknown): StoreResult {
   const fault = asFault(error);
   if (!fault) throw error;
   return { verdict: fault.code === 'unavailable' ? 'doubtful' : 'permanent', note: fault.message };
+}
+
+async function* noteFailure(chunks: AsyncGenerator<Buffer>, note: (error: unknown) => void): AsyncGenerator<Buffer> {
+  try {
+    yield* chunks;
+  } catch (error) {
+    note(error);
+    throw error;
+  }
 }
 
 function chooseContext(

@@ -74,7 +74,8 @@ class Exchange {
   ) {}
 
   open(_method: string, url: string): void {
-    this.path = url.replace(/^\/+/, '/');
+    // A comma needs no escape, and some servers take a list only without one.
+    this.path = url.replace(/^\/+/, '/').replaceAll('%2C', ',');
   }
 
   setRequestHeader(name: string, value: string): void {

@@ -124,6 +124,7 @@ async function query(
   limit: number,
   studyUid?: string,
 ): Promise<Page<Dataset>> {
+  if (device.webUrl && !studyUid) return (await import('./unescaped.js')).searchStudies(ctx, device, keys, limit);
   if (device.webUrl) return (await import('./qido.js')).qido(ctx, device, keys, limit, studyUid);
   const level = dataset(
     studyUid ? { QueryRetrieveLevel: 'SERIES', StudyInstanceUID: studyUid } : { QueryRetrieveLevel: 'STUDY' },
