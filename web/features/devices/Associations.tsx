@@ -87,7 +87,7 @@ export function Associations(): ReactElement {
   );
 }
 
-function Result({ record: { refusal, failures, ending } }: { record: AssociationRecord }): ReactElement {
+function Result({ record: { direction, refusal, failures, ending } }: { record: AssociationRecord }): ReactElement {
   const trouble = refusal ?? failures[0];
   if (trouble === undefined) {
     return (
@@ -96,10 +96,12 @@ function Result({ record: { refusal, failures, ending } }: { record: Association
       </Text>
     );
   }
+  // A call of ours may have reached nobody who could refuse it.
+  const isRefused = refusal !== null && direction === 'in';
   return (
     <>
-      <Badge size="xs" mr={6} color={refusal ? 'orange' : 'red'} style={{ verticalAlign: 'middle' }}>
-        {refusal ? 'Refused' : 'Failed'}
+      <Badge size="xs" mr={6} color={isRefused ? 'orange' : 'red'} style={{ verticalAlign: 'middle' }}>
+        {isRefused ? 'Refused' : 'Failed'}
       </Badge>
       {trouble}
     </>

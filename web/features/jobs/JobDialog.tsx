@@ -17,6 +17,9 @@ import { JobNews } from './JobNews.js';
 import { JobProgress } from './JobProgress.js';
 import { jobTitle } from './words.js';
 
+/** The server lists no more than this. */
+const MOST_PROBLEMS = 200;
+
 const COLUMNS: Column<JobDetail['problems'][number] & { index: number }>[] = [
   {
     title: 'SOP Instance UID',
@@ -66,7 +69,10 @@ function Detail({ job }: { job: JobDetail }): ReactElement {
         <JobButtons job={job} cancelLabel="Cancel job" />
       </Group>
       {job.problems.length > 0 && (
-        <Panel title="Objects with a problem" hint="Of a long list, only the start is shown.">
+        <Panel
+          title="Objects with a problem"
+          hint={job.problems.length >= MOST_PROBLEMS ? `The first ${MOST_PROBLEMS}` : undefined}
+        >
           <DataTable
             label="Objects with a problem"
             rows={job.problems.map((problem, index) => ({ ...problem, index }))}

@@ -58,7 +58,7 @@ export function Results({ peer, studies, fetches, onStarted }: ResultsProps): Re
           {more && (
             <Alert color="yellow" radius={0} flex="none">
               <b>This list is cut short.</b> {peer.aeTitle} has more matches than the {items.length} shown, and the
-              newest may be among them. Narrow the search by name, ID or date.
+              newest may be missing. Narrow the search by name, ID or date.
             </Alert>
           )}
           <DataTable

@@ -46,17 +46,18 @@ export function SearchForm({ peers, initial, onSearch }: SearchFormProps): React
         onSearch({ ...draft, archive });
       }}
     >
-      <Group gap="xs">
+      <Group gap={6}>
         <NativeSelect
           aria-label="Archive"
-          w={210}
+          flex="2 1 110px"
+          miw={0}
           data={choices}
           value={archive}
           onChange={(event) => change({ archive: event.currentTarget.value })}
         />
-        {key('name', 'Name', 140)}
-        {key('patientId', 'Patient ID', 80)}
-        {key('accession', 'Accession', 80)}
+        {key('name', 'Name', 100)}
+        {key('patientId', 'Patient ID', 70)}
+        {key('accession', 'Accession', 70)}
         <NativeSelect
           aria-label="Modality"
           data={modalityChoices(draft.modality)}

@@ -16,7 +16,7 @@ export function remoteColumns(fetches: Record<string, number>, onFetch: (row: Ro
     { title: 'Patient', cell: ofStudy(patientCell) },
     { title: 'Patient ID', width: '15%', cell: ofStudy(({ study }) => <PatientId patient={study.patient} />) },
     { title: 'Study', width: '19%', cell: descriptionCell },
-    { title: 'Study date', width: 140, cell: ofStudy(({ study }) => formatDateTime(study.date, study.time)) },
+    { title: 'Study date', width: 150, cell: ofStudy(({ study }) => formatDateTime(study.date, study.time)) },
     {
       title: 'Modality',
       width: 80,

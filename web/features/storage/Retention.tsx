@@ -10,6 +10,9 @@ import { notifyDone } from '../../ui/notify.js';
 import { useAction } from '../../ui/use-action.js';
 import { resultWords, RETENTION_RULES, retentionOf } from './retention-rules.js';
 
+/** What the form shows, it must also accept: no commas and no exponent. */
+const PLAIN_DIGITS = { useGrouping: false, maximumSignificantDigits: 15 };
+
 export function Retention({ saved }: { saved: Preferences }): ReactElement {
   const client = useQueryClient();
   const [edits, setEdits] = useState<Record<string, string>>({});
@@ -62,7 +65,7 @@ export function Retention({ saved }: { saved: Preferences }): ReactElement {
                 autoComplete="off"
                 rightSection={<Text size="xs">{unit}</Text>}
                 rightSectionWidth={44}
-                value={edits[name] ?? saved[name] ?? ''}
+                value={edits[name] ?? saved[name]?.toLocaleString('en', PLAIN_DIGITS) ?? ''}
                 onChange={(event) => setEdits({ ...edits, [name]: event.currentTarget.value })}
               />
             ))}

@@ -30,20 +30,21 @@ export function PatientBanner({ study }: { study: StudyDetail }): ReactElement {
             }}
           />
         </Group>
-        <Group gap={20} style={{ rowGap: 2 }}>
-          <Facts
-            items={{
-              Study: study.description,
-              Date: formatDateTime(study.date, study.time),
-              Accession: study.accession,
-              Referrer: nameGroups(study.referrer).length > 0 && <PersonName name={study.referrer} />,
-              Holds: facts(formatCount(study.instanceCount, 'object'), formatSize(study.size)),
-            }}
-          />
-          <ArchivedMark study={study} />
-        </Group>
+
+        <Facts
+          items={{
+            Study: study.description,
+            Date: formatDateTime(study.date, study.time),
+            Accession: study.accession,
+            Referrer: nameGroups(study.referrer).length > 0 && <PersonName name={study.referrer} />,
+            Holds: facts(formatCount(study.instanceCount, 'object'), formatSize(study.size)),
+          }}
+        />
       </Stack>
-      <StudyActions study={study} />
+      <Stack gap={3} align="flex-end" flex="none" maw={440}>
+        <StudyActions study={study} />
+        <ArchivedMark study={study} />
+      </Stack>
     </header>
   );
 }

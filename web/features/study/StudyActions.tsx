@@ -53,11 +53,14 @@ function SendButtons({ study }: { study: StudyDetail }): ReactElement {
       >
         Send
       </Button>
-      <IconButton
-        icon={IconShieldCheck}
-        label="Request commitment"
+      <Button
+        variant="default"
+        aria-label="Request commitment"
+        leftSection={<IconShieldCheck size={15} />}
         onClick={() => dialogs.open(<CommitDialog study={study} />)}
-      />
+      >
+        Commitment
+      </Button>
     </>
   );
 }

@@ -1,4 +1,4 @@
-import { Stack, Text, Title, UnstyledButton } from '@mantine/core';
+import { Box, Group, Stack, Text, Title, UnstyledButton } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { queries } from '../../api/queries.js';
@@ -25,13 +25,15 @@ export function StudyJobs({ studyId }: { studyId: number }): ReactNode {
       {data.items.map((job) => (
         <UnstyledButton key={job.id} onClick={() => dialogs.open(<JobDialog job={job} />)}>
           <Stack gap={2}>
-            <Text size="xs">
-              {jobTitle(job)}{' '}
-              <Text span inherit c="dimmed" style={{ whiteSpace: 'nowrap' }}>
-                · {formatRecent(job.createdAt, new Date())}
+            <Text size="xs">{jobTitle(job)}</Text>
+            <Group gap={6} wrap="nowrap" align="flex-start">
+              <Box flex={1} miw={0}>
+                <JobProgress job={job} />
+              </Box>
+              <Text size="xs" c="dimmed">
+                {formatRecent(job.createdAt, new Date())}
               </Text>
-            </Text>
-            <JobProgress job={job} />
+            </Group>
             {job.state !== 'done' && <JobNews job={job} lines={2} />}
           </Stack>
         </UnstyledButton>
