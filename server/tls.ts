@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import { X509Certificate } from 'node:crypto';
+import { X509Certificate, createPrivateKey } from 'node:crypto';
+import type { Server, Socket } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { Fault, errorCode, messageOf } from './errors.js';
 import { flagName, type Settings } from './settings.js';
@@ -23,14 +24,44 @@ export async function readTlsFiles(settings: Settings): Promise<TlsFiles> {
   const listens = settings.https || settings.dicomTlsPort !== undefined;
   if ((listens || files.cert || files.key) && !(files.cert && files.key))
     throw new Fault('invalid', 'TLS needs both --tls-cert and --tls-key');
-  try {
-    if (files.cert) createSecureContext(files);
-    if (files.ca) new X509Certificate(files.ca);
-  } catch (error) {
-    throw new Fault(
-      'invalid',
-      `The TLS files are not a matching certificate and key in PEM form (${messageOf(error)})`,
-    );
-  }
+  if (files.ca) firstCertificate(files.ca, '--tls-ca');
+  if (files.cert && files.key) checkIdentity(files.cert, files.key);
   return files;
+}
+
+function checkIdentity(cert: Buffer, key: Buffer): void {
+  const certificate = firstCertificate(cert, '--tls-cert');
+  const privateKey = parsed('--tls-key: the file is not a private key in PEM form without a password', () =>
+    createPrivateKey({ key, passphrase: '' }),
+  );
+  // OpenSSL itself takes a key of another type than the certificate's, and then fails every handshake.
+  if (!certificate.checkPrivateKey(privateKey))
+    throw new Fault('invalid', '--tls-key is not the key of the first certificate in --tls-cert');
+  parsed('--tls-cert: the certificate cannot be used', () => createSecureContext({ cert, key }));
+}
+
+/** As text, because X509Certificate also reads DER, which a TLS context passes over without a word. */
+function firstCertificate(file: Buffer, flag: string): X509Certificate {
+  return parsed(`${flag}: the file is not a certificate in PEM form`, () => new X509Certificate(file.toString('utf8')));
+}
+
+function parsed<T>(failure: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw new Fault('invalid', `${failure} (${messageOf(error)})`);
+  }
+}
+
+/**
+ * Gives a function that cuts every connection. A TLS server hands one over only after its handshake, so one that never
+ * starts it would keep the process alive until its time-out.
+ */
+export function trackConnections(server: Server): () => void {
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.once('close', () => sockets.delete(socket));
+  });
+  return () => sockets.forEach((socket) => socket.destroy());
 }

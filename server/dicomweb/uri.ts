@@ -7,16 +7,17 @@ import { renderFrames } from '../archive/pictures.js';
 import { auditReading } from '../archive/trail.js';
 import type { Context } from '../context.js';
 import type { RenderOptions } from '../dicom/render/options.js';
-import { parseMediaTypes } from '../dicom/web/media-type.js';
+import { parseMediaTypes, type MediaType } from '../dicom/web/media-type.js';
 import { Fault } from '../errors.js';
 import { callerOf } from '../http/auth.js';
 import { sendStream } from '../http/stream.js';
 import { chooseSyntax } from './objects.js';
-import { numberIn, pictureType } from './rendered.js';
-import { queryOf } from './request.js';
+import { numberIn } from './rendered.js';
+import { covers, queryOf } from './request.js';
 import { openResource } from './resource.js';
 
 const DICOM = 'application/dicom';
+const PICTURES = ['image/jpeg', 'image/png', 'image/gif'] as const;
 /** An answer that passed over these would not be what was asked for. */
 const UNSUPPORTED = ['anonymize', 'presentationUID', 'presentationSeriesUID'];
 
@@ -31,17 +32,32 @@ export async function retrieveByUri(ctx: Context, req: Request, res: Response): 
   );
   const [instance] = await openResource(ctx, req, 'viewed', { studyUid, seriesUid, sopInstance });
 
-  const single = layoutOf(instance)?.frameCount === 1 || query.has('frameNumber');
-  const ranges = parseMediaTypes(query.get('contentType') || (single ? 'image/jpeg' : DICOM));
-  if (ranges.find(({ type }) => type === DICOM || /^(image|\*)\//.test(type))?.type === DICOM) {
+  const type = chooseType(query, instance);
+  if (type === DICOM) {
     const asked = query.get('transferSyntax');
     const syntax = chooseSyntax(instance, [{ parameters: new Map(asked ? [['transfer-syntax', asked]] : []) }]);
     await auditReading(ctx, callerOf(req), 'exported', [instance], 'By WADO-URI');
     return sendStream(res, { 'Content-Type': DICOM }, exportFile(ctx, instance, syntax));
   }
-  const options = renderOptions(query, instance, pictureType(ranges));
-  const frame = Math.trunc(numberIn('frameNumber', query.get('frameNumber') ?? '1', 1));
+  const options = renderOptions(query, instance, type);
+  const frame = numberIn('frameNumber', query.get('frameNumber') ?? '1', 1);
+  if (!Number.isInteger(frame)) throw new Fault('invalid', 'The frameNumber must be whole', { field: 'frameNumber' });
   await sendStream(res, { 'Content-Type': options.mediaType }, renderFrames(ctx, instance, [frame], options));
+}
+
+/** The client's best type that we can make. Left to us, one frame is a picture and anything else is DICOM. */
+function chooseType(query: URLSearchParams, instance: Instance): typeof DICOM | RenderOptions['mediaType'] {
+  const frameCount = layoutOf(instance)?.frameCount;
+  const pictures = frameCount ? PICTURES : [];
+  const single = frameCount === 1 || query.has('frameNumber');
+  const offered = single ? ([...pictures, DICOM] as const) : ([DICOM, ...pictures] as const);
+  const quality = ({ parameters }: MediaType): number => Number(parameters.get('q') ?? 1);
+  const [type] = parseMediaTypes(query.get('contentType') || '*/*')
+    .filter((range) => quality(range) > 0)
+    .sort((one, other) => quality(other) - quality(one))
+    .flatMap((range) => offered.filter((known) => covers(range.type, known)));
+  if (!type) throw new Fault('not-acceptable', `That instance can be given as ${offered.join(', ')}`);
+  return type;
 }
 
 function renderOptions(
@@ -62,6 +78,7 @@ function renderOptions(
   }
   const corners = query.get('region')?.split(',');
   if (corners) {
+    if (corners.length !== 4) throw new Fault('invalid', 'A region is four numbers', { field: 'region' });
     const { rows, columns } = requireLayout(instance).format;
     const edge = (index: number): number =>
       Math.round(numberIn('region', corners[index], 0, 1) * (index % 2 === 0 ? columns : rows));

@@ -9,6 +9,8 @@ import { fitsCharset, writeDataset } from '../dicom/write/encode.js';
 import { Fault } from '../errors.js';
 
 const CHARSET = tagOf('SpecificCharacterSet');
+/** Without its accent, one of these could be another patient's. */
+const IDS = new Set((['PatientID', 'OtherPatientIDs', 'IssuerOfPatientID', 'AccessionNumber'] as const).map(tagOf));
 
 /** What is known of the sets that a peer reads. */
 export interface PeerCharset {
@@ -47,23 +49,22 @@ function confine(source: Dataset, charset: Charset): Dataset {
     const { vr, Value } = attribute;
     if (tag === CHARSET) continue;
     if (vr === 'SQ') result[tag] = { vr, Value: itemsOf(attribute).map((item) => confine(item, charset)) };
-    else
-      result[tag] =
-        VR[vr].kind === 'text' && Value ? { vr, Value: Value.map((value) => nearest(value, vr, charset)) } : attribute;
+    else if (VR[vr].kind !== 'text' || !Value) result[tag] = attribute;
+    else result[tag] = { vr, Value: Value.map((value) => nearest(value, vr, charset, IDS.has(tag))) };
   }
   return result;
 }
 
 /** A name loses the groups that cannot be written, a letter loses its accent, and what is still left becomes '?'. */
-function nearest(value: Value, vr: Vr, charset: Charset): Value {
+function nearest(value: Value, vr: Vr, charset: Charset, isId: boolean): Value {
   const fits = (text: string): boolean => charset.encode(text, vr) !== undefined;
   const text = valueText(value);
   if (fits(text)) return value;
+  // A sign that decomposes, such as "not equal to", could leave a delimiter.
+  const bare = (letter: string): string =>
+    isId || !/[\p{L}\p{M}]/u.test(letter) ? letter : letter.normalize('NFD').replace(/\p{M}/gu, '');
   const spell = (part: string): string =>
-    Array.from(
-      part.normalize('NFC'),
-      (letter) => [letter, letter.normalize('NFD').replace(/\p{M}/gu, '')].find(fits) ?? '?',
-    ).join('');
+    Array.from(part.normalize('NFC'), (letter) => [letter, bare(letter)].find(fits) ?? '?').join('');
   if (vr !== 'PN') return spell(text);
   const groups = text.split('=').map(spell);
   const kept = groups.map((group, index) => (index > 0 && group.includes('?') ? '' : group));

@@ -1,6 +1,6 @@
 import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
-import type { TlsFiles } from '../tls.js';
+import { trackConnections, type TlsFiles } from '../tls.js';
 
 export interface HttpListener {
   server: Server;
@@ -15,6 +15,7 @@ export function createHttpListener(site: RequestListener, tls?: TlsFiles): HttpL
   const options = { requestTimeout: 0, headersTimeout: 60_000, maxHeaderSize: 64 * 1024, keepAliveTimeout: 65_000 };
   const server: Server = tls ? createSecureServer({ ...options, cert: tls.cert, key: tls.key }) : createServer(options);
   server.timeout = SILENCE_MS;
+  const cutConnections = trackConnections(server);
   const underWay = new Set<ServerResponse>();
   let whenQuiet: (() => void) | undefined;
   server.on('request', (req, res) => {
@@ -32,7 +33,7 @@ export function createHttpListener(site: RequestListener, tls?: TlsFiles): HttpL
     if (underWay.size > 0)
       await new Promise<void>((resolve) => (deadline = setTimeout((whenQuiet = resolve), graceMs)));
     clearTimeout(deadline);
-    server.closeAllConnections();
+    cutConnections();
   }
 
   return { server, stop };

@@ -24,6 +24,8 @@ async function takeRequest(call: Call): Promise<void> {
   if (getNumber(request.fields, 'ActionTypeID') !== 1)
     return call.refuse(STATUS.noSuchAction, 'The Action Type ID must be 1');
   const transaction = readTransaction(readIdentifier(request.data, request.context.syntax));
+  if (transaction.references.some(({ sopClass, sopInstance }) => !sopClass || !sopInstance))
+    throw new Fault('invalid', 'A reference lacks its class or instance UID', { field: 'ReferencedSOPSequence' });
 
   let markAnswered = (): void => undefined;
   const origin = { link, context: request.context, answered: new Promise<void>((resolve) => (markAnswered = resolve)) };

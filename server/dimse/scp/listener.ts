@@ -1,21 +1,20 @@
 /** Takes connections from DICOM devices and sees each association through. */
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createServer as createTlsServer } from 'node:tls';
 import { identifyCaller } from '../../access/callers.js';
 import { isLoopback, plainAddress } from '../../access/hosts.js';
 import type { Context } from '../../context.js';
-import { errorCode } from '../../errors.js';
 import type { JobRunner } from '../../jobs/runner.js';
+import { trackConnections } from '../../tls.js';
 import { saveStory, startStory, type Story } from '../history.js';
 import { acceptProposal, awaitProposal, rejectProposal } from '../link/accept.js';
 import { LinkClosed } from '../link/association.js';
 import { Connection } from '../link/connection.js';
 import { RELEASED, type Link } from '../link/link.js';
-import { describeNetworkError } from '../scu/associate.js';
 import { dispatch } from './dispatch.js';
 import { contextRecords, negotiate } from './negotiate.js';
 import { currentProviders } from './providers.js';
+import { secureServer } from './secure-server.js';
 
 export interface DicomListener {
   server: Server;
@@ -35,7 +34,8 @@ export function createDicomListener(ctx: Context, jobs: JobRunner): DicomListene
   const links = new Map<Connection, Link>();
   let loopbackOnly = false;
   const server = createServer(KEEP_ALIVE, take);
-  const tlsServer = ctx.settings.dicomTlsPort === undefined ? undefined : secureServer(ctx, take);
+  const tlsServer = ctx.settings.dicomTlsPort === undefined ? undefined : secureServer(ctx, KEEP_ALIVE, take);
+  const cutHandshakes = tlsServer && trackConnections(tlsServer);
   server.on('listening', () => (loopbackOnly = isLoopback((server.address() as AddressInfo).address)));
   // There is room beyond the limit, so that a caller past it is told why.
   for (const each of [server, tlsServer]) if (each) each.maxConnections = maxAssociations + 256;
@@ -103,32 +103,8 @@ export function createDicomListener(ctx: Context, jobs: JobRunner): DicomListene
         if (quiet || Date.now() > deadline) connection.abort(STOPPING);
       }
     }
+    cutHandshakes?.();
   }
 
   return { server, tlsServer, stop };
-}
-
-/** With certificates to trust, a caller has to show one of them. */
-function secureServer(ctx: Context, take: (socket: Socket) => void): Server {
-  const handshakeTimeout = ctx.settings.associationTimeout * 1000;
-  const requestCert = ctx.tls.ca !== undefined;
-  // Node would turn an untrusted caller away without saying who it was.
-  const server = createTlsServer(
-    { ...KEEP_ALIVE, ...ctx.tls, handshakeTimeout, requestCert, rejectUnauthorized: false },
-    (socket) => {
-      if (socket.authorized || !requestCert) return take(socket);
-      refuse(socket, `It showed no certificate that --tls-ca trusts (${String(socket.authorizationError)})`);
-    },
-  );
-  function refuse(socket: Socket, refusal: string): void {
-    const address = plainAddress(socket.remoteAddress);
-    socket.destroy();
-    ctx.log.warn({ address }, `Refused: ${refusal}`);
-    void saveStory(ctx, { ...startStory('in', address), refusal, ending: 'No TLS session' });
-  }
-  return server.on('tlsClientError', (error, socket) => {
-    // A port check connects and hangs up.
-    if (errorCode(error) !== 'ECONNRESET')
-      refuse(socket, `It could not set up TLS; check that the device uses it (${describeNetworkError(error)})`);
-  });
 }

@@ -1,7 +1,7 @@
 /** Our answer to a proposed association. */
 import type { DicomCaller } from '../../access/callers.js';
 import type { ContextRecord } from '../../contract/devices.js';
-import type { TransferSyntax } from '../../dicom/tables/transfer-syntaxes.js';
+import { findSyntax, type TransferSyntax } from '../../dicom/tables/transfer-syntaxes.js';
 import { sopClassName } from '../classes.js';
 import { APPLICATION_CONTEXT, CONTEXT_RESULT, REJECTIONS } from '../link/association.js';
 import type { ContextAnswer, ProposedContext, ReceivedProposal, Rejection } from '../link/association.js';
@@ -48,7 +48,13 @@ export function negotiate(proposal: ReceivedProposal, situation: Situation): Dec
   }
   if (situation.busy) return reject(REJECTIONS.localLimit, situation.busy);
 
-  const answers = proposal.contexts.map((context) => answerContext(context, situation));
+  const answers: Answer[] = [];
+  const coveredClasses = new Set<string>();
+  for (const context of proposal.contexts) {
+    const answer = answerContext(context, situation, coveredClasses.has(context.sopClass));
+    if (answer.syntax && chooseMessageSyntax([answer.syntax])) coveredClasses.add(context.sopClass);
+    answers.push(answer);
+  }
   const forbidden = answers.find(({ result }) => result === CONTEXT_RESULT.notAllowed);
   if (answers.some(({ result }) => result === CONTEXT_RESULT.accepted)) return { answers, refusal: forbidden?.refusal };
   // A rejection is what a device reports most clearly, but only context results can say that a class is unknown.
@@ -66,7 +72,12 @@ export function contextRecords({ contexts }: ReceivedProposal, { answers }: Deci
   }));
 }
 
-function answerContext({ id, sopClass, syntaxes, roles }: ProposedContext, { caller, providerOf }: Situation): Answer {
+/** `isCovered` says that an earlier context of its class has an uncompressed syntax. */
+function answerContext(
+  { id, sopClass, syntaxes, roles }: ProposedContext,
+  { caller, providerOf }: Situation,
+  isCovered: boolean,
+): Answer {
   const provider = providerOf(sopClass);
   if (!provider) {
     const refusal = `${sopClassName(sopClass)} is not offered${sopClassName(sopClass) === sopClass ? '. If it is a storage class, add it on the Devices page' : ''}`;
@@ -87,7 +98,7 @@ function answerContext({ id, sopClass, syntaxes, roles }: ProposedContext, { cal
       ? chooseMessageSyntax(syntaxes)
       : granted.user
         ? chooseStorageSyntax(syntaxes)
-        : chooseSendingSyntax(syntaxes);
+        : chooseSendingSyntax(syntaxes, isCovered);
   if (!syntax)
     return { id, result: CONTEXT_RESULT.unknownSyntaxes, refusal: 'None of its transfer syntaxes is supported' };
   return { id, result: CONTEXT_RESULT.accepted, syntax: syntax.uid, roles: roles && granted };
@@ -99,7 +110,10 @@ function mayProvide(caller: DicomCaller, provider: Provider): boolean {
   return provider === commitmentProvider && caller.device !== undefined;
 }
 
-/** For C-GET, where one syntax has to serve every object of its class: one that we can make from any, if offered. */
-function chooseSendingSyntax(offered: string[]): TransferSyntax | undefined {
-  return chooseMessageSyntax(offered) ?? chooseStorageSyntax(offered);
+/**
+ * For C-GET, where the objects are not known yet. A class first gets a syntax that we can make from any other; its
+ * further contexts get the caller's first choice, in which an object that is stored so goes untouched.
+ */
+function chooseSendingSyntax(offered: string[], isCovered: boolean): TransferSyntax | undefined {
+  return (isCovered ? undefined : chooseMessageSyntax(offered)) ?? offered.map(findSyntax).find(Boolean);
 }

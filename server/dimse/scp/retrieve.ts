@@ -4,8 +4,9 @@ import { instancesById } from '../../archive/instances.js';
 import { LEVELS, depthOf } from '../../archive/levels.js';
 import { awaitRestored } from '../../archive/offline.js';
 import { search } from '../../archive/search/index.js';
-import { isIntact } from '../../archive/stored-file.js';
+import { verify, withStored } from '../../archive/stored-file.js';
 import { auditReading } from '../../archive/trail.js';
+import type { Context } from '../../context.js';
 import { dataset, getString, pick } from '../../dicom/dataset.js';
 import { tagOf } from '../../dicom/dictionary.js';
 import { wantedTexts } from '../../dicom/match/values.js';
@@ -45,12 +46,7 @@ function get(call: Call): Promise<void> {
   return retrieve(call, 'By C-GET', async (objects, onResult) => {
     for (const object of objects) {
       if (request.signal.aborted) return;
-      // Damage that showed half-way through an object would end the association, and here there is no other.
-      const damaged = object.size > CHUNK_BYTES && !(await isIntact(ctx, object));
-      const result: StoreResult = damaged
-        ? { verdict: 'permanent', note: 'A stored file is damaged' }
-        : await storeOne({ link, request: link.request.bind(link) }, object);
-      await onResult(object, result);
+      await onResult(object, await storeOne({ link, request: link.request.bind(link) }, object));
     }
   });
 }
@@ -115,5 +111,19 @@ async function select(call: Call): Promise<OutgoingInstance[]> {
   }
   const instances = await instancesById(ctx.db, ids);
   const restored = await awaitRestored(ctx, caller, instances, request.signal);
-  return (restored ? await instancesById(ctx.db, ids) : instances).map((instance) => outgoing(ctx, instance));
+  return (restored ? await instancesById(ctx.db, ids) : instances).map((instance) =>
+    checkedFirst(ctx, outgoing(ctx, instance)),
+  );
+}
+
+/** Damage that showed half-way through an object would end the association, and with it the rest of the retrieval. */
+function checkedFirst(ctx: Context, object: OutgoingInstance): OutgoingInstance {
+  return {
+    ...object,
+    async *read(syntax) {
+      // A single chunk is withheld until it has been checked, and transcoding checks first anyway.
+      if (syntax === object.syntax && object.size > CHUNK_BYTES) await withStored(ctx, object, verify);
+      yield* object.read(syntax);
+    },
+  };
 }

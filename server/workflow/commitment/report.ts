@@ -13,7 +13,7 @@ import type { AcceptedContext, Response } from '../../dimse/link/messages.js';
 import { associate, faultOf, messageContext } from '../../dimse/scu/associate.js';
 import { STATUS } from '../../dimse/status.js';
 import { statusWords } from '../../dimse/status-words.js';
-import { Fault } from '../../errors.js';
+import { Fault, asFault } from '../../errors.js';
 import type { Job } from '../../jobs/job.js';
 import type { NewJob } from '../../jobs/queue.js';
 import { objects } from '../words.js';
@@ -91,8 +91,13 @@ async function failureOf(ctx: Context, { sopClass, sopInstance }: Reference): Pr
   if (held.length > 0 && ofClass.length === 0) return STATUS.classInstanceConflict;
   if (held.length === 0 || ofClass.some(({ offline }) => offline)) return STATUS.noSuchInstance;
   for (const instance of ofClass) {
-    if (await isIntact(ctx, instance)) continue;
-    ctx.log.error({ file: instance.object_key }, 'A stored file is missing or fails its checksum');
+    // A file that the disk will not give must not hold back the report on the others.
+    const intact = await isIntact(ctx, instance).catch((error: unknown) => {
+      if (asFault(error)) return false;
+      throw error;
+    });
+    if (intact) continue;
+    ctx.log.error({ file: instance.object_key }, 'A stored file cannot be read or fails its checksum');
     return STATUS.processingFailure;
   }
   return undefined;
@@ -105,14 +110,16 @@ async function reportOnOrigin(
   report: Transaction,
   canCall: boolean,
 ): Promise<boolean> {
+  let gaveUp = false;
   const sent = (turns.get(link) ?? Promise.resolve())
-    .then(() => sendReport(ctx, link, context, report))
-    .then(
-      ({ status }) => status === STATUS.success,
-      () => false,
-    );
+    .then(async () => !gaveUp && (await sendReport(ctx, link, context, report)).status === STATUS.success)
+    .catch(() => false);
   turns.set(link, sent);
-  return canCall ? Promise.race([sent, sleep(ACKNOWLEDGE_MS, false, { ref: false })]) : sent;
+  if (!canCall) return sent;
+  const acknowledged = await Promise.race([sent, sleep(ACKNOWLEDGE_MS, false, { ref: false })]);
+  // If its turn has not come yet it now goes on a new association, and must not follow here as well.
+  gaveUp = true;
+  return acknowledged;
 }
 
 function sendReport(
