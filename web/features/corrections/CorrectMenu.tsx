@@ -28,7 +28,7 @@ export function CorrectMenu({ study }: { study: StudySummary }): ReactElement {
   return (
     <Menu position="bottom-end" returnFocus={false}>
       <Menu.Target>
-        <Button ref={target} variant="default" leftSection={<IconPencil size={15} />}>
+        <Button ref={target} variant="default" size="compact-xs" flex="none" leftSection={<IconPencil size={13} />}>
           Correct
         </Button>
       </Menu.Target>

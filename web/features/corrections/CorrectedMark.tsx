@@ -16,10 +16,11 @@ export function CorrectedMark({ study }: { study: StudySummary }): ReactNode {
     <Button
       variant="light"
       size="compact-xs"
+      flex="none"
       leftSection={<IconHistory size={13} />}
       onClick={() => dialogs.open(<StudyCorrectionsDialog study={study} />)}
     >
-      Corrected
+      Has corrections
     </Button>
   );
 }
