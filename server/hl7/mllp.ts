@@ -24,14 +24,23 @@ export function frame(message: Buffer): Buffer {
 }
 
 export function createFramer(maxBytes: number): Framer {
-  let kept: number[] = [];
+  let kept = Buffer.alloc(0);
+  let length = 0;
   let started = false;
   let overflowed = false;
 
   function take(flaw: Frame['flaw']): Frame[] {
-    const taken: Frame = { bytes: Buffer.from(kept), flaw: started ? (overflowed ? 'too-large' : flaw) : 'unframed' };
-    [kept, started, overflowed] = [[], false, false];
+    const taken: Frame = {
+      bytes: kept.subarray(0, length),
+      flaw: started ? (overflowed ? 'too-large' : flaw) : 'unframed',
+    };
+    [kept, length, started, overflowed] = [Buffer.alloc(0), 0, false, false];
     return taken.bytes.length > 0 ? [taken] : [];
+  }
+
+  function keep(byte: number): void {
+    if (length === kept.length) kept = Buffer.concat([kept], Math.min(maxBytes, 4 * length + 1024));
+    kept[length++] = byte;
   }
 
   return {
@@ -44,12 +53,12 @@ export function createFramer(maxBytes: number): Framer {
           frames.push(...abandoned.filter(({ flaw }) => flaw !== 'unframed'));
           started = true;
         } else if (byte === END) frames.push(...take(undefined));
-        else if (kept.length >= maxBytes) overflowed = true;
-        else if (started || kept.length > 0 || byte > 0x20) kept.push(byte);
+        else if (length >= maxBytes) overflowed = true;
+        else if (started || length > 0 || byte > 0x20) keep(byte);
       }
       return frames;
     },
-    isMidway: () => started || kept.length > 0,
+    isMidway: () => started || length > 0,
     flush: () => take('unfinished'),
   };
 }

@@ -8,6 +8,7 @@ export interface Item {
   orc: Segment;
   obr?: Segment;
   ipc?: Segment;
+  zds?: Segment;
   /** What else follows the ORC, in order. */
   rest: Segment[];
 }
@@ -27,9 +28,9 @@ export function groupOrders(segments: Segment[]): [Item, ...Item[]][] {
   return procedures;
 }
 
-/** The first of these fields that has a value, with its name. An IPC goes before the OBR, and the ORC before that. */
+/** The first of these fields that has a value, with its name. The ORC and the IPC go before the OBR. */
 export function numberOf(
-  { orc, obr, ipc, rest }: Item,
+  { orc, obr, ipc, zds }: Item,
   which: 'placer' | 'filler' | 'accession' | 'procedure' | 'step' | 'study',
 ): [text: string, place: string] {
   const places: [Segment | undefined, number][] = {
@@ -37,7 +38,7 @@ export function numberOf(
     filler: [at(orc, 3), at(obr, 3)],
     accession: [at(ipc, 1), at(obr, 18)],
     procedure: [at(ipc, 2), at(obr, 19)],
-    study: [at(ipc, 3), at(named(rest, 'ZDS')[0], 1)],
+    study: [at(ipc, 3), at(zds, 1)],
     step: [at(ipc, 4), at(obr, 20)],
   }[which];
   const [segment, position = 0] = places.find((place) => field(...place)()) ?? [];
@@ -53,6 +54,7 @@ function itemsOf(segments: Segment[]): Item[] {
   for (const segment of segments) {
     const last = groups.at(-1);
     if (segment.name === 'ORC') groups.push({ orc: segment, rest: [] });
+    else if (segment.name === 'ZDS' && last) last.zds = segment;
     else if (segment.name !== 'OBR') last?.rest.push(segment);
     else if (last?.obr) groups.push({ orc: last.orc, obr: segment, rest: named(last.rest, 'TQ1').slice(0, 1) });
     else if (last) last.obr = segment;

@@ -7,6 +7,8 @@ import { Fault } from '../../errors.js';
 import { codeOf, orderColumns, type OrderRow } from '../orders/attributes.js';
 import type { OrderRequest } from './instruction.js';
 
+type Test = (row: OrderRow) => boolean;
+
 const NUMBERS = [
   ['placer_number', 'placer order number'],
   ['filler_number', 'filler order number'],
@@ -42,17 +44,20 @@ export async function matchOrders(db: Db, request: OrderRequest, patient: Datase
 function narrow(rows: OrderRow[], { order, action }: OrderRequest): OrderRow[] {
   const given = orderColumns(order);
   const code = codeIn(order);
-  const isOurs = (row: OrderRow): boolean => row.procedure_id === `RP${row.id}`;
-  const fitting = rows.filter((row) => !given.procedure_id || isOurs(row) || row.procedure_id === given.procedure_id);
-  const tests = [
-    (row: OrderRow) => row.procedure_id === given.procedure_id,
-    (row: OrderRow) => row.study_uid === given.study_uid,
-    (row: OrderRow) => row.accession === given.accession,
-    (row: OrderRow) => code !== '' && codeIn(parseAttributes(row.attributes)) === code,
-  ];
+  const sameId: Test = (row) => row.procedure_id === given.procedure_id;
+  const sameStudy: Test = (row) => row.study_uid === given.study_uid;
+  const sameAccession: Test = (row) => row.accession === given.accession;
+  const sameCode: Test = (row) => code !== '' && codeIn(parseAttributes(row.attributes)) === code;
+  // An identifier that we generated contradicts nothing, and a change may bring a new accession number.
+  const fitting = rows
+    .filter((row) => !given.procedure_id || sameId(row) || row.procedure_id === `RP${row.id}`)
+    .filter((row) => !given.accession || sameAccession(row) || /^PP\d{8}$/.test(row.accession) || action === 'change');
   // A new order that nothing ties to a known procedure is a further one, and must not overwrite it.
-  if (action === 'create' && code) return fitting.filter((row) => tests[0]!(row) || tests[1]!(row) || tests[3]!(row));
-  return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), fitting);
+  if (action === 'create' && code) return fitting.filter((row) => sameId(row) || sameStudy(row) || sameCode(row));
+  return [sameId, sameStudy, sameAccession, sameCode].reduce(
+    (left, test) => (left.some(test) ? left.filter(test) : left),
+    fitting,
+  );
 }
 
 function codeIn(order: Dataset): string {

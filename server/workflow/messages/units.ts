@@ -27,7 +27,7 @@ export function toMetres(value: number, unit: string): number | undefined {
 
 /** With a decimal point or comma. NaN for anything else. */
 export function toDecimal(text: string): number {
-  return /^\+?(\d+([.,]\d*)?|[.,]\d+)$/.test(text) ? Number(text.replace(',', '.')) : NaN;
+  return /^\+?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text.replace(',', '.')) : NaN;
 }
 
 function factor(table: [RegExp, number][], unit: string): number {

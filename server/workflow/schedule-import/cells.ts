@@ -48,13 +48,13 @@ export function readWeight(text: string, headerUnit: string): number | undefined
 }
 
 export function readHeight(text: string, headerUnit: string): number | undefined {
-  const imperial = /^(\d) ?(?:['’′]|ft) ?(?:(\d\d?(?:[.,]\d+)?) ?(?:["”″]|''|in)?)?$/.exec(text);
+  const imperial = /^(\d) ?(?:['′]|ft) ?(?:(\d\d?(?:[.,]\d+)?) ?(?:["”″]|''|in)?)?$/.exec(text);
   if (imperial) return toMetres(Number(imperial[1]) * 12 + toDecimal(imperial[2] ?? '0'), 'in');
   const [value, unit] = quantity(text);
   return toMetres(value, unit || headerUnit);
 }
 
 function quantity(text: string): [value: number, unit: string] {
-  const [, number = '', unit = ''] = /^([+\d.,]+) ?([a-z]*)\.?$/i.exec(text) ?? [];
+  const [, number = '', unit = ''] = /^([+\d.,]+(?:e[+-]?\d+)?) ?([a-z]*)\.?$/i.exec(text) ?? [];
   return [toDecimal(number), unit];
 }

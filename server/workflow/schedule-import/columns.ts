@@ -113,8 +113,10 @@ export function readHeaders(headers: string[]): Column[] {
     const column = columns.find((each) => each.key === key && !each.meaning);
     if (column && !has(meaning)) column.meaning = meaning;
   }
+  // A second column of remarks is no reason to stop, as a second Patient ID is.
+  for (const column of columns.filter(({ meaning }) => meaning === 'comments').slice(1)) column.meaning = undefined;
   // Beside one half of a name, "Name" or "Nombre" is the other half.
-  const whole = columns.find((column) => column.meaning === 'name' && !PLAIN.has(column.key));
+  const whole = columns.find((column) => column.meaning === 'name' && (has('given') || !PLAIN.has(column.key)));
   if (whole && has('given') !== has('family')) whole.meaning = has('given') ? 'family' : 'given';
   return columns.map(({ header, meaning, note }) => ({ header, meaning, note }));
 }

@@ -20,6 +20,7 @@ const OTHER_FORMATS: [start: RegExp, what: string][] = [
 ];
 /** Byte-order marks, and then the zero bytes that give away UTF-16 without one. */
 const UNICODE: [start: RegExp, encoding: string][] = [
+  [/^efbbbf/, 'utf-8'],
   [/^fffe0000/, 'utf-32le'],
   [/^0000feff/, 'utf-32be'],
   [/^(fffe|..00..00)/, 'utf-16le'],

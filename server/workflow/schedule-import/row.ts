@@ -24,6 +24,7 @@ export interface DateRules {
 }
 
 interface Cells {
+  has(meaning: Meaning): boolean;
   text(meaning: Meaning): string;
   note(meaning: Meaning): string;
   refuse(meaning: Meaning, message: string): void;
@@ -43,6 +44,7 @@ export function readRow(columns: Column[], { line, cells: raw }: Row, rules: Dat
   const [problems, warnings]: [ImportRow['problems'], string[]] = [[], []];
   const at = (meaning: Meaning): number => columns.findIndex((column) => column.meaning === meaning);
   const cells: Cells = {
+    has: (meaning) => at(meaning) >= 0,
     text(meaning) {
       const text = raw[at(meaning)] ?? '';
       return isBlank(text) ? '' : meaning === 'comments' ? text : text.replace(/\s+/g, ' ').slice(0, MAX_CELL_LENGTH);
@@ -76,7 +78,7 @@ export function readRow(columns: Column[], { line, cells: raw }: Row, rules: Dat
     orderId: null,
   };
   if (!cells.text('procedure') && !cells.text('code'))
-    cells.refuse(at('procedure') < 0 ? 'code' : 'procedure', 'A procedure is needed');
+    cells.refuse(cells.has('procedure') ? 'procedure' : 'code', 'A procedure is needed');
   const more = {
     code,
     issuer: checked(cells, 'issuer', Demographics.shape.issuer),
@@ -91,9 +93,9 @@ function readPatient(cells: Cells, { order }: DateRules): ImportRow['patient'] {
   const id = identifier(cells, 'id', Demographics.shape.id);
   const [family, given] = [cells.text('family'), cells.text('given')];
   const spelled = family ? `${family}^${given}`.replace(/\^$/, '') : readName(cells.text('name'));
-  const name = checked(cells, family || !cells.text('name') ? 'family' : 'name', Demographics.shape.name, spelled);
-  if (name.includes('\uFFFD'))
-    cells.refuse(family ? 'family' : 'name', 'The name has lost a letter to a wrong encoding: type it again');
+  const column = family || !cells.has('name') ? 'family' : 'name';
+  const name = checked(cells, column, Demographics.shape.name, spelled);
+  if (name.includes('\uFFFD')) cells.refuse(column, 'The name has lost a letter to a wrong encoding: type it again');
   const birthDate = dayIn(cells, 'birthDate', order) ?? '';
   if (birthDate > localNow().date) cells.refuse('birthDate', 'The birth date is in the future');
   return { id, name, birthDate, sex: parsed(cells, 'sex', readSex, 'M, F or O') ?? '' };

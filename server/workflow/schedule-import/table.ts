@@ -33,6 +33,12 @@ export function readTable(text: string): Table {
   checkColumns(columns, header!.line);
   // A report repeats its header on each page.
   const rows = rest.filter(({ cells }) => cells.join() !== header!.cells.join());
+  // "Start" or "Appointment" may head times alone.
+  const dateAt = columns.findIndex(({ meaning }) => meaning === 'date');
+  const timesAlone =
+    rows.every(({ cells }) => /^(\d\d?:\d\d.{0,8})?$/.test(cells[dateAt] ?? '')) &&
+    rows.some(({ cells }) => cells[dateAt]);
+  if (timesAlone && !columns.some(({ meaning }) => meaning === 'time')) columns[dateAt]!.meaning = 'time';
   return { separator, columns, rows };
 }
 
@@ -98,10 +104,15 @@ function readRows(lines: string[], from: number, delimiter: string): Row[] {
   return rows;
 }
 
-/** `="007"` and `'007` are how people keep a spreadsheet from reading text as a number. */
+/**
+ * Full-width forms and curly apostrophes are undone, since a camera would spell the same name without them. `="007"`
+ * and `'007` are how people keep a spreadsheet from reading text as a number.
+ */
 function clean(cell: string): string {
   return cell
     .replace(/[\u200B\u200E\u200F\u2060]/g, '')
+    .replace(/[\uFF01-\uFF5E]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/[‘’]/g, "'")
     .replace(/[^\S\n]+/g, ' ')
     .trim()
     .replace(/^=?"([^"]*)"$/, '$1')
