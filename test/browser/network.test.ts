@@ -97,6 +97,28 @@ needs('chromium', 'Orthanc')('working with other systems', () => {
     await expectRows(page, 'Jobs', ['Commitment\nby ORTHANC']);
   });
 
+  it('says why an offline study does not come back, and lets a viewer try again', async () => {
+    const { server, orthanc, deviceId } = await startWithOrthanc();
+    const file = makeFile();
+    await server.store(file);
+    const [kept] = await orthanc.upload(file);
+    await server.api(`/devices/${deviceId}/commit`, 'POST', { part: { studyId: 1 } });
+    await server.api('/preferences', 'PATCH', { dropAboveGb: 1e-9 });
+    await expect.poll(() => server.api('/storage/retention', 'POST')).toMatchObject({ droppedStudies: 1 });
+    await orthanc.api(`/studies/${kept?.ParentStudy}`, 'DELETE');
+
+    const page = await open(server, '/study/?id=1', { as: 'viewer' });
+    const notice = page.getByRole('alert').filter({ hasText: 'OFFLINE' });
+    await expectText(notice, 'has not come back from the archive that keeps it.ORTHANC');
+    const { items } = await server.api('/jobs?state=active');
+    await server.api(`/jobs/${items[0].id}/cancel`, 'POST');
+    await expectText(notice, 'Cancelled');
+    expect(await button(page, 'Open in viewer').isDisabled()).toBe(true);
+    await orthanc.upload(file);
+    await button(notice, 'Try again').click();
+    await page.getByAltText('Preview').waitFor();
+  });
+
   it('registers a DICOMweb archive, echoes it and routes to it', async () => {
     const [server, orthanc] = await Promise.all([startTestServer(), startOrthanc({ users: { nm: 'radium' } })]);
     const page = await open(server, '/devices/', { as: 'admin' });
