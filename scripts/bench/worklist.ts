@@ -72,6 +72,7 @@ async function fill(ctx: Context): Promise<void> {
 
 async function measure(ctx: Context, camera: Device, title: string, station: string, expected: number): Promise<void> {
   const timesMs: number[] = [];
+  const cpuBefore = process.cpuUsage();
   for (let run = 0; run < RUNS; run++) {
     const step = {
       ...returnKeys(STEP_KEYS),
@@ -85,11 +86,14 @@ async function measure(ctx: Context, camera: Device, title: string, station: str
     timesMs.push(performance.now() - startedMs);
     if (count !== expected) throw new Error(`${count} answers came, not ${expected}`);
   }
+  const { user, system } = process.cpuUsage(cpuBefore);
+  const cpuMs = (user + system) / 1000 / RUNS;
   const firstMs = timesMs[0] ?? NaN;
   const percentile = (share: number): number =>
     timesMs.sort((one, other) => one - other)[Math.floor(share * RUNS)] ?? NaN;
   console.log(
-    `${title}, ${expected} answers: median ${percentile(0.5).toFixed(1)} ms, 90th percentile ${percentile(0.9).toFixed(1)} ms, first ${firstMs.toFixed(1)} ms`,
+    `${title}, ${expected} answers: median ${percentile(0.5).toFixed(1)} ms, 90th percentile ${percentile(0.9).toFixed(1)} ms, ` +
+      `first ${firstMs.toFixed(1)} ms; ${cpuMs.toFixed(1)} ms of CPU each`,
   );
   if (percentile(0.5) >= LIMIT_MS) process.exitCode = 1;
 }

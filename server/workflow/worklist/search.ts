@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { narrow, type Condition } from '../../archive/search/narrow.js';
+import type { StepStatus } from '../../contract/schedule.js';
 import type { Db } from '../../db/schema.js';
 import { getItems, pick, type Dataset } from '../../dicom/dataset.js';
 import { isPrivate, tagOf, type Keyword } from '../../dicom/dictionary.js';
@@ -10,6 +11,7 @@ import { wantedRange, wantedTexts } from '../../dicom/match/values.js';
 import { hasWildcard } from '../../dicom/match/wildcard.js';
 import { patientItem, stepItem } from './item.js';
 
+const OPEN: StepStatus[] = ['scheduled', 'in-progress'];
 const BATCH = 200;
 const MAX_LISTED = 100;
 const MATCHING = { joinDateAndTime: true };
@@ -48,22 +50,21 @@ async function* openSteps(db: Db, keys: Dataset): AsyncGenerator<Dataset[]> {
     ...exactly('steps.modality', step, 'Modality'),
     ...byDate(step),
   ];
-  const open = db
+  const steps = db
     .selectFrom('steps')
     .innerJoin('orders', 'orders.id', 'steps.order_ref')
     .innerJoin('patients', 'patients.id', 'orders.patient_ref')
-    .where(sql<boolean>`(steps.status = 'scheduled' or (steps.status = 'in-progress' and orders.unscheduled = 0))`)
     .orderBy('steps.date')
     .orderBy('steps.time')
     .orderBy('steps.id');
-  const ids = (
-    await open
-      .select('steps.id')
-      .where((eb) => eb.and(conditions))
-      .execute()
-  ).map(({ id }) => id);
+  const chosen = await steps
+    .select('steps.id')
+    .where('steps.status', 'in', OPEN)
+    .where((eb) => eb.and(conditions))
+    .execute();
+  const ids = chosen.map(({ id }) => id);
   for (let at = 0; at < ids.length; at += BATCH) {
-    const rows = await open
+    const rows = await steps
       .selectAll('steps')
       .select([
         'study_uid',
@@ -73,16 +74,19 @@ async function* openSteps(db: Db, keys: Dataset): AsyncGenerator<Dataset[]> {
         'filler_number',
         'orders.attributes as order',
       ])
-      .select(['patient_ref', 'patients.attributes as patient', 'details'])
+      .select(['unscheduled', 'patient_ref', 'patients.attributes as patient', 'details'])
       .where('steps.id', 'in', ids.slice(at, at + BATCH))
       .execute();
-    yield rows.map((row) =>
-      stepItem(
-        { id: row.patient_ref, attributes: row.patient, details: row.details },
-        { ...row, attributes: row.order },
-        row,
-      ),
-    );
+    // What a camera began of its own accord is no work for another.
+    yield rows
+      .filter(({ status, unscheduled }) => (unscheduled ? status === 'scheduled' : OPEN.includes(status)))
+      .map((row) =>
+        stepItem(
+          { id: row.patient_ref, attributes: row.patient, details: row.details },
+          { ...row, attributes: row.order },
+          row,
+        ),
+      );
   }
 }
 
