@@ -1,5 +1,6 @@
 /** Photopeak calls Orthanc. */
 import { beforeAll, describe, expect, it } from 'vitest';
+import type { RemoteStudy } from '../../server/contract/network.js';
 import { writeFile } from '../../server/dicom/write/part10.js';
 import { makeFile, makeObject, makeSeries, uidsOf } from '../support/objects.js';
 import { startOrthanc, type Orthanc } from '../support/orthanc.js';
@@ -56,7 +57,7 @@ needs('Orthanc')('Orthanc as provider', () => {
 
   /** Orthanc makes the compressed file, and keeps no other. */
   async function compressed(file: Buffer, Transcode: string) {
-    const [{ ID }] = (await orthanc.upload(file)) as [any];
+    const { ID } = (await orthanc.upload(file))[0]!;
     const body = { Transcode, Keep: ['SOPInstanceUID'], Force: true };
     const result = Buffer.from(await (await orthanc.fetch(`/instances/${ID}/modify`, 'POST', body)).arrayBuffer());
     await orthanc.api(`/instances/${ID}`, 'DELETE');
@@ -88,12 +89,15 @@ needs('Orthanc')('Orthanc as provider', () => {
       [{ name: 'möller' }, []],
     ])('finds %j', async (query, expected) => {
       const { items, more } = await search(query);
-      expect([items.map(({ patient }: any) => patient.id), more]).toEqual([expected.map((at) => `FIND-${at}`), false]);
+      expect([items.map(({ patient }: RemoteStudy) => patient.id), more]).toEqual([
+        expected.map((at) => `FIND-${at}`),
+        false,
+      ]);
     });
 
     it('gives names intact, lists series, and says when there is more', async () => {
       const { items, more } = await search({ limit: 4 });
-      expect(items.slice(1).map(({ patient }: any) => patient.name)).toEqual([
+      expect(items.slice(1).map(({ patient }: RemoteStudy) => patient.name)).toEqual([
         'Иванов^Иван',
         'Yamada^Tarou=山田^太郎',
         'Müller^Jörg',

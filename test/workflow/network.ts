@@ -85,7 +85,7 @@ export async function drain(...servers: TestServer[]) {
 export async function heldUids(server: Pick<TestServer, 'fetch'>, study = ''): Promise<string[]> {
   const response = await server.fetch(`/dicom-web/instances?StudyInstanceUID=${study}`);
   const found = response.status === 204 ? [] : await response.json();
-  return found.map((one: any) => one['00080018'].Value[0]).sort();
+  return found.map((one: Dataset) => uidsOf(one).instance).sort();
 }
 
 export interface Script {
