@@ -84,8 +84,8 @@ needs('chromium')('access in the browser', () => {
       await page.waitForURL(`/sign-in/?next=${encodeURIComponent('/study/?id=1')}`);
     }
     expect(seen).toEqual([
-      { links: ['Studies', 'Remote search', 'Jobs', 'Attention'], uploads: 2, deletes: 0 },
-      { links: ['Studies', 'Jobs'], uploads: 0, deletes: 0 },
+      { links: ['Studies', 'Schedule', 'Patients', 'Remote search', 'Jobs', 'Attention'], uploads: 2, deletes: 0 },
+      { links: ['Studies', 'Schedule', 'Patients', 'Jobs'], uploads: 0, deletes: 0 },
     ]);
   });
 
