@@ -9,10 +9,12 @@ import { fromInputDate, toInputDate } from './clock.js';
 interface DayPickerProps {
   day: Date;
   today: Date;
+  /** A search has set the day aside. */
+  showsAllDays: boolean;
   onChange: (day: Date) => void;
 }
 
-export function DayPicker({ day, today, onChange }: DayPickerProps): ReactElement {
+export function DayPicker({ day, today, showsAllDays, onChange }: DayPickerProps): ReactElement {
   // A half-typed date is no day, and must not be overwritten by the day that is still shown.
   const [typed, setTyped] = useState<string>();
   const date = toDicomDate(day);
@@ -57,7 +59,9 @@ export function DayPicker({ day, today, onChange }: DayPickerProps): ReactElemen
         onBlur={() => setTyped(undefined)}
       />
       <Text fw={600} miw={190} c={date === toDicomDate(today) ? 'bright' : 'yellow.4'} aria-live="polite">
-        {day.toLocaleDateString('en', { weekday: 'long' })} {formatDate(date)}
+        {showsAllDays
+          ? 'Searching all days'
+          : `${day.toLocaleDateString('en', { weekday: 'long' })} ${formatDate(date)}`}
       </Text>
     </Group>
   );

@@ -51,7 +51,7 @@ export function OrderDialog({ order, date = '', station = '', onAdded }: OrderDi
       title={order ? 'Edit this order' : 'New order'}
       submitLabel={order ? 'Save' : 'Schedule'}
       done={order ? 'The order is saved.' : 'The order is on the worklist.'}
-      width={860}
+      width={960}
       onSubmit={() => (order ? change(order) : add())}
     >
       {(field) => (

@@ -11,7 +11,7 @@ interface OrderFieldsProps {
   texts: OrderTexts;
   field: Field;
   onChange: (change: Partial<OrderTexts>) => void;
-  onProcedure: (procedure: Procedure) => void;
+  onProcedure: (procedure: Procedure | undefined) => void;
   /** Once a step has begun, the procedure is what the camera was told. */
   hasBegun: boolean;
   /** The steps, which come between the procedure and the lesser fields. */
@@ -43,7 +43,7 @@ export function OrderFields({
     onChange: (event) => onChange({ [name]: event.currentTarget.value }),
   });
   const choices = new Map([
-    ['', procedures.length > 0 ? 'None from the catalogue' : 'The catalogue is empty'],
+    ['', procedures.length > 0 ? 'Choose, or describe another…' : 'The catalogue is empty'],
     ...procedures.map(({ code, description }) => [code, facts(description, code)] as const),
   ]);
   if (!choices.has(texts.procedureCode)) choices.set(texts.procedureCode, texts.procedureCode);
@@ -51,7 +51,7 @@ export function OrderFields({
   function choose(procedureCode: string): void {
     const procedure = procedures.find(({ code }) => code === procedureCode);
     onChange({ procedureCode, description: procedure?.description ?? '' });
-    if (procedure) onProcedure(procedure);
+    onProcedure(procedure);
   }
 
   return (
@@ -73,10 +73,10 @@ export function OrderFields({
       <Group {...ROW}>
         <TextInput {...bind('referrer')} label="Referrer" placeholder="Family name, given name" flex={1} />
         <TextInput {...bind('reason')} label="Reason" flex={1} />
-        <TextInput {...bind('weightKg')} label="Weight (kg)" inputMode="decimal" w={130} />
-        <TextInput {...bind('heightM')} label="Height (m)" inputMode="decimal" w={130} />
+        <TextInput {...bind('weightKg')} label="Weight (kg)" inputMode="decimal" w={84} />
+        <TextInput {...bind('heightM')} label="Height (m)" inputMode="decimal" w={84} />
+        <Textarea {...bind('comments')} label="Comments" flex={1.4} autosize minRows={1} maxRows={4} />
       </Group>
-      <Textarea {...bind('comments')} label="Comments" autosize minRows={1} maxRows={4} />
     </>
   );
 }

@@ -24,13 +24,15 @@ interface Binding extends ReturnType<Field> {
   onChange: (event: ChangeEvent<HTMLInputElement | HTMLSelectElement>) => void;
 }
 
-const WIDTHS = { Date: '136px', Time: '84px', Station: '190px', Modality: '72px', Step: '1fr' };
+const WIDTHS = { Date: '136px', Time: '84px', Station: '250px', Modality: '72px', Step: '1fr' };
 
 const isLocked = ({ status }: StepDraft): boolean => status !== 'scheduled';
 
 export function OrderSteps({ steps, onChange, field }: OrderStepsProps): ReactElement {
   const stations = useQuery(scheduleQueries.stations()).data ?? [];
   const fallback = stations.find(({ isDefault }) => isDefault)?.aeTitle;
+  // Only for a new step: in an edit, an empty station means that it stays.
+  const byDefault = { value: '', label: fallback ? `The default (${fallback})` : 'The default' };
 
   function inputs(step: StepDraft, index: number): ReactElement {
     const bind = (part: Part, label: string): Binding => ({
@@ -48,10 +50,7 @@ export function OrderSteps({ steps, onChange, field }: OrderStepsProps): ReactEl
         <TextInput {...bind('time', 'Time')} placeholder="HH:MM" autoComplete="off" onBlur={spellTime} />
         <NativeSelect
           {...bind('station', 'Station')}
-          data={[
-            { value: '', label: fallback ? `The default (${fallback})` : 'The default' },
-            ...stationChoices(stations, [step.station]),
-          ]}
+          data={[...(step.id === undefined ? [byDefault] : []), ...stationChoices(stations, [step.station])]}
         />
         <TextInput {...bind('modality', 'Modality')} placeholder="NM" autoComplete="off" />
         <TextInput {...bind('description', 'Description')} placeholder="As the order" autoComplete="off" />

@@ -68,7 +68,7 @@ export function SchedulePage(): ReactElement {
   );
   const tools = (
     <>
-      <DayPicker day={day} today={today} onChange={(next) => show(toDicomDate(next))} />
+      <DayPicker day={day} today={today} showsAllDays={text !== ''} onChange={(next) => show(toDicomDate(next))} />
       <NativeSelect
         aria-label="Station"
         ml="auto"

@@ -22,8 +22,10 @@ export function draftsOfOrder(steps: Step[]): StepDraft[] {
 }
 
 /** A procedure's steps in place of the drafts, from the same start. `station` is for those that name none. */
-export function draftsOfProcedure(procedure: Procedure, drafts: StepDraft[], station: string): StepDraft[] {
+export function draftsOfProcedure(procedure: Procedure | undefined, drafts: StepDraft[], station: string): StepDraft[] {
   const { date = '', time = '' } = drafts[0] ?? {};
+  // The protocol is not on show, and the last procedure's must not reach the camera.
+  if (!procedure) return [{ ...blankStep(date, station), time, protocol: null }];
   return procedure.steps.map((step, index) => {
     const gapMinutes = step.offsetMinutes - (procedure.steps[0]?.offsetMinutes ?? 0);
     return {

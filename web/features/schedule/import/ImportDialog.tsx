@@ -45,7 +45,7 @@ export function ImportDialog({
   );
 
   return (
-    <Dialog title="Import a schedule" width={1180} insistent={Boolean(source)}>
+    <Dialog title="Import a schedule" width={source ? 1180 : 620} insistent={Boolean(source)}>
       <DropZone label="Drop the CSV file to preview it" onDrop={({ files: [file] }) => file && choose(file)} />
       <input
         ref={input}
