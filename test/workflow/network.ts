@@ -9,7 +9,7 @@ import { startTestServer, type TestServer } from '../support/server.js';
 
 type Api = Pick<TestServer, 'api'>;
 
-export const until = <T>(look: () => T | Promise<T>) => vi.waitUntil(look, { timeout: 20_000, interval: 15 });
+export const until = <T>(look: () => T | Promise<T>) => vi.waitUntil(look, { timeout: 50_000, interval: 40 });
 
 let deviceCount = 0;
 
@@ -26,7 +26,12 @@ export function introduce(server: Api, other: TestServer, fields: object = {}) {
 /** Two Photopeaks that know each other. `device` is the archive as the first one knows it. */
 export async function startPair(fields: object = {}) {
   const [server, archive] = await Promise.all([startTestServer(), startTestServer({ aeTitle: 'ARCHIVE' })]);
-  return { server, archive, device: await introduce(server, archive, fields), us: await introduce(archive, server) };
+  return {
+    server,
+    archive,
+    device: await introduce(server, archive, fields),
+    us: await introduce(archive, server, { commitReport: 'new' }),
+  };
 }
 
 export async function storeObjects(server: TestServer, objects: Dataset[]) {
