@@ -1,5 +1,6 @@
 import type { Page } from 'playwright-core';
 import { expect, it } from 'vitest';
+import type { Correction } from '../../server/contract/patients.js';
 import { ANNA, BERT, patientsOf } from '../support/correcting.js';
 import { makeFile } from '../support/objects.js';
 import { startTestServer } from '../support/server.js';
@@ -28,7 +29,7 @@ needs('chromium')('corrections', () => {
     await correct(page, 'Edit study');
     await field(dialog, 'Weight (kg)').fill('72,5');
     await submit(page, 'Save changes');
-    expect((await server.api('/corrections')).items.map(({ changes }: any) => changes)).toEqual([
+    expect((await server.api<{ items: Correction[] }>('/corrections')).items.map(({ changes }) => changes)).toEqual([
       [{ keyword: 'PatientWeight', before: '70', after: '72.5' }],
       [{ keyword: 'PatientBirthDate', before: '19801399', after: '19800403' }],
     ]);

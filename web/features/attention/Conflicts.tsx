@@ -58,6 +58,7 @@ export function Conflicts(): ReactElement {
 
   return (
     <>
+      {isAdmin && <LatestDemographics />}
       <Panel fill title="Conflicts" hint="Both sides are stored and nothing was merged. Check which is right.">
         <PagedTable
           label="Conflicts"
@@ -73,7 +74,6 @@ export function Conflicts(): ReactElement {
           }
         />
       </Panel>
-      {isAdmin && <LatestDemographics />}
     </>
   );
 }

@@ -40,7 +40,7 @@ export function Corrections({ study }: { study?: StudySummary }): ReactElement {
     { title: 'Before → after', kind: 'prose', cell: (correction) => <Changes correction={correction} /> },
     {
       title: 'Undo',
-      width: 130,
+      width: 145,
       kind: 'actions',
       cell: (correction) =>
         correction.undoneAt ? (

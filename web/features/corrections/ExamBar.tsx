@@ -5,7 +5,6 @@ import type { StudySummary } from '../../../server/contract/archive.js';
 import type { Exam } from '../../../server/contract/schedule.js';
 import { messageOf } from '../../../server/errors.js';
 import { patientQueries } from '../../api/patients.js';
-import { formatCount } from '../../format/numbers.js';
 import { facts } from '../../format/phrases.js';
 import { useDialogs } from '../../ui/dialogs.js';
 import { orderFacts } from '../patients/order-words.js';
@@ -51,10 +50,7 @@ function Summary({ study, exam }: { study: StudySummary; exam: Exam }): ReactEle
   return (
     <>
       <Text flex={1} truncate>
-        {facts(
-          order ? facts(order.description, orderFacts(order)) : 'None',
-          steps.length > 0 && formatCount(steps.length, 'performed step'),
-        )}
+        {order ? facts(order.description, orderFacts(order)) : 'None'}
       </Text>
       {steps.some(({ warning }) => warning) && (
         <Badge color="yellow" size="md" tt="none" fw={600} flex="none">

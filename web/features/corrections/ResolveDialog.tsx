@@ -1,7 +1,8 @@
 import { Alert, Radio, Stack, Text } from '@mantine/core';
-import { useState, type ReactElement } from 'react';
+import { useQuery } from '@tanstack/react-query';
+import { useState, type ReactElement, type ReactNode } from 'react';
 import type { Conflict, StudySummary } from '../../../server/contract/archive.js';
-import { patientCommands } from '../../api/patients.js';
+import { patientCommands, patientQueries } from '../../api/patients.js';
 import { formatCount } from '../../format/numbers.js';
 import { FormDialog } from '../../ui/FormDialog.js';
 import { Loaded } from '../../ui/Loaded.js';
@@ -95,8 +96,8 @@ function Effect({ conflict, right, wrong }: { conflict: Conflict; right: Side; w
     return (
       <Alert color="yellow">
         The part of this study ({formatCount(wrong.study.instanceCount, 'object')}) that is under{' '}
-        <PatientLine patient={wrong.patient.patient} /> moves to <PatientLine patient={right.patient.patient} />. No
-        other study changes. It can be undone.
+        <PatientLine patient={wrong.patient.patient} /> moves to <PatientLine patient={right.patient.patient} />.{' '}
+        <LeftOrder studyId={wrong.study.id} /> No other study changes. It can be undone.
       </Alert>
     );
   }
@@ -107,5 +108,12 @@ function Effect({ conflict, right, wrong }: { conflict: Conflict; right: Side; w
         If they are two people, cancel, and edit the patient whose ID is wrong or move their study.
       </Text>
     </>
+  );
+}
+
+function LeftOrder({ studyId }: { studyId: number }): ReactNode {
+  const order = useQuery(patientQueries.exam(studyId)).data?.order;
+  return (
+    order && `It leaves order ${order.accession}${order.studies.length > 1 ? '' : ', which goes back on the worklist'}.`
   );
 }

@@ -4,6 +4,7 @@ import type { StudySummary } from '../../../server/contract/archive.js';
 import type { Correction } from '../../../server/contract/patients.js';
 import { patientCommands } from '../../api/patients.js';
 import { formatInstant } from '../../format/dates.js';
+import { Facts } from '../../ui/Facts.js';
 import { FormDialog } from '../../ui/FormDialog.js';
 import { fullChanges, KIND_WORDS } from './changes.js';
 import { Comparison } from './Comparison.js';
@@ -24,7 +25,7 @@ interface UndoDialogProps {
 
 export function UndoDialog({ correction, study }: UndoDialogProps): ReactElement {
   const follow = useFollowStudy(study);
-  const { id, kind, actor, at } = correction;
+  const { id, kind, actor, at, studyUids } = correction;
   const reversed = fullChanges(correction).map(({ keyword, before, after }) => ({
     keyword,
     before: after,
@@ -44,6 +45,7 @@ export function UndoDialog({ correction, study }: UndoDialogProps): ReactElement
           <Text>
             {KIND_WORDS[kind]} by <bdi>{actor}</bdi> on {formatInstant(at)}.
           </Text>
+          {(kind === 'study' || kind === 'move') && <Facts items={{ 'Study UID': studyUids[0] }} />}
           <Comparison titles={['As corrected', 'After undoing']} changes={reversed} />
           <Text c="dimmed">{EFFECTS[kind]}</Text>
         </>

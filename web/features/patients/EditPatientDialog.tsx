@@ -43,9 +43,8 @@ export function EditPatientDialog({ patientId, stored }: { patientId: number; st
           )}
           <Comparison titles={['Now', 'After saving']} changes={identityChanges(stored, edited)} />
           <Text c="dimmed">
-            This changes the patient in{' '}
-            {current.data ? `their ${holdingsOf(current.data)}` : 'all their studies and orders'}, and can be undone. If
-            a study is someone else’s, move that study instead.
+            This changes the patient in all that they have{current.data && ` (${holdingsOf(current.data)})`}, and can be
+            undone. If a study is someone else’s, move that study instead.
           </Text>
         </>
       )}

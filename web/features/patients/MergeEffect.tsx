@@ -22,7 +22,7 @@ export function MergeEffect({ from, into }: { from: Patient; into: Patient }): R
           They differ in {disputed}. Make sure that they are one person.
         </p>
       )}
-      <PatientLine patient={goes} /> leaves the register. Their {holdingsOf(from)} become those of{' '}
+      <PatientLine patient={goes} /> leaves the register. All that they have ({holdingsOf(from)}) passes to{' '}
       <PatientLine patient={stays} />
       {gained && `, who also takes their ${gained}`}. It can be undone.
     </Alert>

@@ -1,4 +1,4 @@
-import { Group, NativeSelect, TextInput } from '@mantine/core';
+import { Group, Input, NativeSelect, TextInput } from '@mantine/core';
 import type { ChangeEvent, ComponentProps, ReactElement } from 'react';
 import type { Field } from '../../ui/Form.js';
 import type { PatientDraft } from './draft.js';
@@ -14,8 +14,11 @@ interface PatientFieldsProps {
 
 /** It needs a dialog at least 600 wide. The birth date is text, since a half-typed date input reads as empty. */
 export function PatientFields({ field, draft, onChange }: PatientFieldsProps): ReactElement {
+  // The boxes are too narrow for a message, which goes below their row.
+  const marked = (name: string): { name: string; error: boolean } => ({ name, error: Boolean(field(name).error) });
+  const error = ['id', 'birthDate', 'sex', 'issuer'].map((name) => field(name).error).find(Boolean);
   const text = (key: 'id' | 'issuer' | 'birthDate'): ComponentProps<typeof TextInput> => ({
-    ...field(key),
+    ...marked(key),
     autoComplete: 'off',
     spellCheck: false,
     value: draft[key],
@@ -32,7 +35,7 @@ export function PatientFields({ field, draft, onChange }: PatientFieldsProps): R
         <TextInput {...text('id')} label="Patient ID" flex="4 1 0" />
         <TextInput {...text('birthDate')} label="Birth date" placeholder="1970-01-31" flex="4 1 0" />
         <NativeSelect
-          {...field('sex')}
+          {...marked('sex')}
           label="Sex"
           flex="3 1 0"
           data={sexes}
@@ -41,6 +44,11 @@ export function PatientFields({ field, draft, onChange }: PatientFieldsProps): R
         />
         <TextInput {...text('issuer')} label="Issuer of ID" placeholder="Optional" flex="3 1 0" />
       </Group>
+      {error && (
+        <Input.Error role="alert" mt={-8}>
+          {error}
+        </Input.Error>
+      )}
     </>
   );
 }

@@ -21,7 +21,11 @@ export function identityFacts({ id, issuer, birthDate, sex }: Identity): string 
 }
 
 export function holdingsOf({ studyCount, orderCount }: Patient): string {
-  return `${formatCount(studyCount, 'study', 'studies')} and ${formatCount(orderCount, 'order')}`;
+  const held = [
+    studyCount > 0 && formatCount(studyCount, 'study', 'studies'),
+    orderCount > 0 && formatCount(orderCount, 'order'),
+  ];
+  return held.filter(Boolean).join(' and ') || 'no studies or orders';
 }
 
 export function isSameIdentity(one: Identity, other: Identity): boolean {

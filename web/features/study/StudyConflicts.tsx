@@ -24,25 +24,27 @@ export function StudyConflicts({ study }: { study: StudyDetail }): ReactNode {
           <Text key={id} style={{ overflowWrap: 'anywhere' }}>
             <b>{CONFLICT_WORDS[kind].title}.</b> We had: <ConflictText text={known} />. Then arrived:{' '}
             <ConflictText text={received} />.
-            {otherId && (
-              <Anchor component={Link} href={studyHref(otherId)} ml="sm">
-                Open the other study
-              </Anchor>
-            )}
-            {canSettle && isBetweenPatients(conflict) && (
-              <Anchor
-                component="button"
-                ml="sm"
-                onClick={() => dialogs.open(<ResolveDialog conflict={conflict} study={study} />)}
-              >
-                Say which is right
-              </Anchor>
-            )}
-            {canSettle && (
-              <Anchor component={Link} href="/attention/" ml="sm">
-                Review
-              </Anchor>
-            )}
+            <Text span display="inline-block">
+              {otherId && (
+                <Anchor component={Link} href={studyHref(otherId)} ml="sm">
+                  Open the other study
+                </Anchor>
+              )}
+              {canSettle && isBetweenPatients(conflict) && (
+                <Anchor
+                  component="button"
+                  ml="sm"
+                  onClick={() => dialogs.open(<ResolveDialog conflict={conflict} study={study} />)}
+                >
+                  Say which is right
+                </Anchor>
+              )}
+              {canSettle && (
+                <Anchor component={Link} href="/attention/" ml="sm">
+                  Review
+                </Anchor>
+              )}
+            </Text>
           </Text>
         );
       })}
