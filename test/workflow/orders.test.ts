@@ -86,6 +86,8 @@ describe('a new order', () => {
     await expect(schedule(server, { patient: 999_999 })).rejects.toThrow('404');
     expect(await db.selectFrom('patients').select('id').where('patient_id', '=', 'GHOST').execute()).toEqual([]);
     const { patientId } = await schedule(server);
+    for (const date of ['20260229', '20261301', '20260100'])
+      await expect(createOrder(db, COMMAND_LINE, patientId, { start: { date } })).rejects.toThrow('a real date');
     const attributes = dataset({ StudyInstanceUID: first.studyUid });
     await expect(createOrder(db, COMMAND_LINE, patientId, { attributes })).rejects.toThrow("another patient's");
   });

@@ -9,6 +9,8 @@ import { readIdentifier, writeIdentifier, type PeerCharset } from '../identifier
 import { STATUS } from '../status.js';
 import type { Call, Provider } from './provider.js';
 
+const ANSWERS_A_TURN = 10;
+
 export const worklistProvider: Provider = { needs: 'worklist', handlers: { 'C-FIND': find } };
 
 async function find({ ctx, caller, request }: Call): Promise<void> {
@@ -23,7 +25,7 @@ async function find({ ctx, caller, request }: Call): Promise<void> {
       throw new Fault('too-large', `More than ${count - 1} matches: narrow the query`);
     await request.respond(STATUS.pending, {}, writeIdentifier(answer, request.context.syntax, charset));
     // Nothing above has to wait, and a cancel is read only when something does.
-    await setImmediate();
+    if (count % ANSWERS_A_TURN === 0) await setImmediate();
   }
   await request.respond(request.signal.aborted ? STATUS.cancelled : STATUS.success);
 }

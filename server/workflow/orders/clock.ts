@@ -1,13 +1,10 @@
 /** Dates and times of the schedule, which is kept in the server's local time as a department's devices are. */
-import { calendarDate } from '../../contract/patients.js';
 import { parseMoment } from '../../dicom/match/moments.js';
 
 export interface Start {
   date: string;
   time: string;
 }
-
-const RealDate = calendarDate('A date').min(1);
 
 export function localNow(): Start {
   const now = new Date();
@@ -16,7 +13,11 @@ export function localNow(): Start {
 
 /** YYYYMMDD, or undefined if the text is no day. */
 export function validDate(text: string): string | undefined {
-  return RealDate.safeParse(parseMoment(text, 'DA')?.digits).data;
+  const date = parseMoment(text, 'DA')?.digits;
+  if (!date) return undefined;
+  const [month, day] = [Number(date.slice(4, 6)) - 1, Number(date.slice(6))];
+  // A day or a month that is out of range rolls over into another month.
+  return new Date(Date.UTC(Number(date.slice(0, 4)), month, day)).getUTCMonth() === month ? date : undefined;
 }
 
 /** HHMMSS, or undefined if the text is no time of day. */

@@ -1,5 +1,5 @@
 /** One worklist item (PS3.4 K.6.1.2.2), with a value for every key that a scanner may insist on. */
-import { fillIn, parseAttributes } from '../../archive/levels.js';
+import { depthOfTag, fillIn, parseAttributes } from '../../archive/levels.js';
 import { dataset, getString, type Dataset } from '../../dicom/dataset.js';
 import { orderDataset, stepDataset, type OrderColumns, type StepColumns } from '../orders/attributes.js';
 import { conform } from './conform.js';
@@ -39,13 +39,12 @@ export function stepItem(
 ): Dataset {
   const request = conform(orderDataset(order));
   const description = getString(request, 'RequestedProcedureDescription') || UNDESCRIBED;
-  const scheduled = conform(stepDataset(step));
+  const scheduled = conform(Object.assign({}, EMPTY_STEP, stepDataset(step)));
   const stepDefaults = dataset({ ScheduledProcedureStepDescription: description, Modality: 'OT' });
   const status = dataset({ ScheduledProcedureStepStatus: step.status === 'scheduled' ? 'SCHEDULED' : 'STARTED' });
   const item = patientItem(patient);
-  const identity = parseAttributes(patient.attributes);
   // What the order says, such as a weight, is newer than the register's details, but it cannot say who the patient is.
-  for (const [tag, value] of Object.entries(request)) if (!(tag in identity)) item[tag] = value;
+  for (const [tag, value] of Object.entries(request)) if (depthOfTag(tag) !== 0) item[tag] = value;
   return Object.assign(
     item,
     dataset({
@@ -53,7 +52,7 @@ export function stepItem(
       ReferencedStudySequence: [
         dataset({ ReferencedSOPClassUID: DETACHED_STUDY_CLASS, ReferencedSOPInstanceUID: order.study_uid }),
       ],
-      ScheduledProcedureStepSequence: [{ ...EMPTY_STEP, ...fillIn(scheduled, stepDefaults), ...status }],
+      ScheduledProcedureStepSequence: [Object.assign(fillIn(scheduled, stepDefaults), status)],
     }),
   );
 }
