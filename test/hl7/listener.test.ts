@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { describe, expect, it } from 'vitest';
+import type { Hl7MessageSummary } from '../../server/contract/hl7.js';
 import { LIMITS } from '../../server/limits.js';
 import { KEPT } from '../../server/workflow/messages/log.js';
 import { connectSender, framed, message, orderSegments, pid, startHl7Server } from '../support/hl7.js';
@@ -22,7 +23,9 @@ describe('a connection', () => {
     }
     answers.push(await sender.answer());
     expect(answers.map(({ code, controlId }) => `${code} ${controlId}`)).toEqual(['AA W1', 'AA W2', 'AA W3', 'AA W4']);
-    expect((await server.api('/hl7/messages?text=W')).items.map((entry: any) => entry.repeats)).toEqual([0, 0, 0, 0]);
+    expect((await server.api('/hl7/messages?text=W')).items.map((entry: Hl7MessageSummary) => entry.repeats)).toEqual([
+      0, 0, 0, 0,
+    ]);
   });
 
   it.each([
@@ -63,14 +66,16 @@ describe('a connection', () => {
 });
 
 describe('a resent message', () => {
-  const nameOf = async (id: string) => (await server.patients(id))[0].name;
+  const nameOf = async (id: string) => (await server.patients(id))[0]!.name;
 
   it('changes nothing and gets the same answer, even with a new time', async () => {
     const first = await server.send(admit('S1'));
     await server.send(admit('S1', { 10: 'S1b' }, 'Roe^Jane'));
     expect([await server.send(admit('S1')), await server.send(admit('S1', { 7: '20270302' }))]).toEqual([first, first]);
     expect(await nameOf('S1')).toBe('Roe^Jane');
-    expect((await server.api('/hl7/messages?text=S1')).items.map((entry: any) => entry.repeats)).toEqual([0, 2]);
+    expect((await server.api('/hl7/messages?text=S1')).items.map((entry: Hl7MessageSummary) => entry.repeats)).toEqual([
+      0, 2,
+    ]);
   });
 
   it('is told from a message that reuses its control ID', async () => {

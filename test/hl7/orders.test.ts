@@ -8,7 +8,7 @@ const refusal = async (id: string, ...rest: string[][]) => {
   return `${code}: ${reason}`;
 };
 const stepsOf = async (id: string) =>
-  (await ordersOf(id)).map(({ steps }) => steps.map((step: any) => `${step.time.slice(0, 4)} ${step.status}`));
+  (await ordersOf(id)).map(({ steps }) => steps.map((step) => `${step.time.slice(0, 4)} ${step.status}`));
 const at = (time: string) => ({ 7: `^^^20270302${time}` });
 
 afterEach(() => vi.unstubAllEnvs());
@@ -90,7 +90,7 @@ describe('a new order', () => {
   it("moves a time with a zone to the department's clock", async () => {
     vi.stubEnv('TZ', 'Asia/Tokyo');
     await order('A4', orderSegments('NW', 'A4', {}, at('2330+0100')));
-    expect((await ordersOf('A4'))[0].steps).toMatchObject([{ date: '20270303', time: '073000' }]);
+    expect((await ordersOf('A4'))[0]!.steps).toMatchObject([{ date: '20270303', time: '073000' }]);
   });
 
   it('says what it shortened or left out', async () => {
@@ -139,7 +139,7 @@ describe('a known order', () => {
 
   it('keeps its weight and identifiers through a change that leaves them out', async () => {
     await order('C2', orderSegments('NW', 'C2', { 18: 'ACC-C2', 31: 'Pain' }), ['OBX|||^Body Weight||70|kg']);
-    const [{ studyUid }] = await ordersOf('C2');
+    const { studyUid } = (await ordersOf('C2'))[0]!;
     await order('C2', orderSegments('XO', 'C2', { 31: '""' }, { 7: '' }));
     expect(await ordersOf('C2')).toMatchObject([
       { accession: 'ACC-C2', studyUid, weightKg: 70, reason: '', steps: [{ time: '093000' }] },
@@ -183,7 +183,7 @@ describe('a known order', () => {
 
   it('keeps a step that is done when it is cancelled', async () => {
     await order('C9', orderSegments('NW', 'C9', { 4: 'MPI' }));
-    await api(`/steps/${(await ordersOf('C9'))[0].steps[0].id}/status`, 'PUT', { status: 'completed' });
+    await api(`/steps/${(await ordersOf('C9'))[0]!.steps[0]!.id}/status`, 'PUT', { status: 'completed' });
     await order('C9', orderSegments('DC', 'C9'));
     expect(await stepsOf('C9')).toEqual([['0930 completed', '1230 cancelled']]);
   });

@@ -1,6 +1,8 @@
 /** A sender of HL7 that shares no code with our listener. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import type { Patient } from '../../server/contract/patients.js';
+import type { Order } from '../../server/contract/schedule.js';
 import type { Settings } from '../../server/settings.js';
 import { whenFileEnds } from './clean-up.js';
 import { startTestServer } from './server.js';
@@ -80,15 +82,15 @@ export async function startHl7Server(settings: Partial<Settings> = {}) {
     ...server,
     send,
     /** Sends a message, and fails unless it is accepted. */
-    async accept(...args: Parameters<typeof message>) {
+    accept: async (...args: Parameters<typeof message>) => {
       const { code, reason } = await send(message(...args));
       if (code !== 'AA') throw new Error(`${code}: ${reason}`);
     },
     lastEntry: async () => (await server.api('/hl7/messages?limit=1')).items[0],
     /** Oldest first. */
-    ordersOf: async (patientId: string): Promise<any[]> =>
+    ordersOf: async (patientId: string): Promise<Order[]> =>
       (await server.api(`/orders?text=${patientId}`)).items.reverse(),
-    patients: async (patientId: string): Promise<any[]> =>
-      (await server.api(`/patients?text=${patientId}`)).items.map(({ patient }: any) => patient),
+    patients: async (patientId: string): Promise<Patient['patient'][]> =>
+      (await server.api(`/patients?text=${patientId}`)).items.map(({ patient }: Patient) => patient),
   };
 }

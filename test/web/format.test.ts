@@ -62,6 +62,14 @@ it.each([
 ])('shows %i bytes as %s', (bytes, shown) => expect(formatSize(bytes)).toBe(shown));
 
 it('gives a storescu line that a shell and another machine can use', () => {
-  const server = { version: '1', aeTitle: "NM'S PACS", host: '0.0.0.0', dicomPort: 104, loopbackOnly: false };
+  const server = {
+    version: '1',
+    aeTitle: "NM'S PACS",
+    host: '0.0.0.0',
+    dicomPort: 104,
+    dicomTlsPort: null,
+    hl7Port: 2575,
+    loopbackOnly: false,
+  };
   expect(storescuLine(server, 'pacs.example')).toBe(`storescu -aec 'NM'\\''S PACS' +sd +r pacs.example 104 FOLDER`);
 });

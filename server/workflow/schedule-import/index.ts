@@ -1,4 +1,5 @@
 /** Importing a schedule from CSV. A preview is an import that is rolled back, so the two cannot disagree. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import type { Actor } from '../../access/audit.js';
 import type { Context } from '../../context.js';
@@ -6,6 +7,7 @@ import type { ImportOptions, ImportReport, ImportRow } from '../../contract/sche
 import type { Db } from '../../db/schema.js';
 import { Fault } from '../../errors.js';
 import { listProcedures } from '../orders/catalogue.js';
+import { batchesOf } from './batches.js';
 import { placeRow, type Placing } from './place.js';
 import { readSchedule, type ScheduleFile } from './read.js';
 import type { Entry } from './row.js';
@@ -17,15 +19,13 @@ export async function previewSchedule(
   options: ImportOptions,
 ): Promise<ImportReport> {
   const file = readSchedule(bytes, options);
-  return ctx.db.transaction().execute(async (db) => {
+  const rows = await inBatches(ctx, file.entries, async (db, batch) => {
     await sql`savepoint preview`.execute(db);
-    const { rows, added } = await placeRows(db, actor, file.entries);
+    const { rows, added } = await placeRows(db, actor, batch);
     await sql`rollback to savepoint preview`.execute(db);
-    return report(
-      file,
-      rows.map((row) => (added.has(row.orderId ?? 0) ? { ...row, orderId: null } : row)),
-    );
+    return rows.map((row) => (added.has(row.orderId ?? 0) ? { ...row, orderId: null } : row));
   });
+  return report(file, rows);
 }
 
 /** Adds the rows that are new, whatever is wrong with the others. */
@@ -41,15 +41,28 @@ export async function importSchedule(
     throw new Fault('invalid', `${question.message} Answer with the option ${question.option}`, {
       field: question.option,
     });
-  const { rows } = await ctx.db.transaction().execute((db) => placeRows(db, actor, file.entries));
+  const rows = await inBatches(ctx, file.entries, async (db, batch) => (await placeRows(db, actor, batch)).rows);
   for (const topic of ['schedule', 'patients'] as const) ctx.changes.announce(topic);
   return report(file, rows);
+}
+
+async function inBatches(
+  ctx: Context,
+  entries: Entry[],
+  work: (db: Db, batch: Entry[]) => Promise<ImportRow[]>,
+): Promise<ImportRow[]> {
+  const rows = entries.map(({ row }) => row).filter(({ result }) => result === 'refused');
+  for (const batch of batchesOf(entries.filter(({ row }) => row.result !== 'refused'))) {
+    rows.push(...(await ctx.db.transaction().execute((db) => work(db, batch))));
+    await nextTurn();
+  }
+  return rows.sort((one, other) => one.line - other.line);
 }
 
 async function placeRows(db: Db, actor: Actor, entries: Entry[]): Promise<{ rows: ImportRow[]; added: Set<number> }> {
   const placing = { db, actor, catalogue: await listProcedures(db), added: new Set<number>() };
   const rows: ImportRow[] = [];
-  for (const entry of entries) rows.push(entry.row.result === 'refused' ? entry.row : await tryRow(placing, entry));
+  for (const entry of entries) rows.push(await tryRow(placing, entry));
   return { rows, added: placing.added };
 }
 

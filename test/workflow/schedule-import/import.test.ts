@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { expect, it } from 'vitest';
 import type { Role } from '../../../server/contract/access.js';
-import { MAX_IMPORT_BYTES } from '../../../server/contract/schedule-import.js';
+import { MAX_IMPORT_BYTES, type ImportReport, type ImportRow } from '../../../server/contract/schedule-import.js';
 import { startTestServer } from '../../support/server.js';
 
 const server = await startTestServer();
@@ -9,7 +9,7 @@ const HEADER = 'Patient ID;Name;Date;Time;Procedure;Accession;Weight';
 const post = (path: string, body: string, role: Role = 'technologist') =>
   server.fetch(`/api/schedule-import${path}`, { method: 'POST', body }, role);
 const report = async (path: string, ...rows: string[]) => (await post(path, [HEADER, ...rows].join('\n'))).json();
-const results = ({ rows }: any) => rows.map((row: any) => row.result);
+const results = ({ rows }: ImportReport) => rows.map((row) => row.result);
 const ordersOf = async (id: string) => (await server.api(`/orders?text=${id}`)).items.reverse();
 
 it('previews without a trace, imports what it showed, and adds nothing the second time', async () => {
@@ -35,7 +35,7 @@ it('previews without a trace, imports what it showed, and adds nothing the secon
   ]);
 
   const imported = await report('', ...rows);
-  expect(imported.rows.map((row: any) => ({ ...row, orderId: null }))).toEqual(preview.rows);
+  expect(imported.rows.map((row: ImportRow) => ({ ...row, orderId: null }))).toEqual(preview.rows);
   const orders = await ordersOf('A');
   expect(orders).toMatchObject([
     {
@@ -65,7 +65,7 @@ it("refuses a row with another patient's ID or accession number, and leaves noth
     'B2;Roe, Rita;2027-03-02;11:00;BONE;XB',
     'B1;JANE DOE;2027-03-02;12:00;RENAL;XB',
   );
-  expect(imported.rows.map((row: any) => row.problems[0]?.message)).toEqual([
+  expect(imported.rows.map((row: ImportRow) => row.problems[0]?.message)).toEqual([
     undefined,
     expect.stringContaining('another name'),
     expect.stringContaining("another patient's order"),
@@ -86,6 +86,13 @@ it('knows an order that was entered by hand, or whose accession number has moved
     ['known', 'known'],
     ['Its order is at another time, and stays there'],
   ]);
+});
+
+it('previews rows that bear on each other together, however far apart they are', async () => {
+  const row = (id: string, accession = '') => `${id};Doe, Jane;2027-03-02;9:00;BONE;${accession}`;
+  const others = Array.from({ length: 60 }, (_, index) => row(`E${index}`));
+  const preview = await report('/preview', row('F1', 'XF'), ...others, row('F1', 'XF'), row('F2', 'XF'));
+  expect(results(preview)).toEqual(['new', ...others.map(() => 'new'), 'known', 'refused']);
 });
 
 it('imports nothing until its question is answered', async () => {

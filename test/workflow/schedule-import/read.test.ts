@@ -258,6 +258,11 @@ describe('a cell', () => {
     });
   });
 
+  it('may have full-width forms, an exponent or a curly apostrophe', () => {
+    const row = rowWith({ 'Weight（kg）': '７.05E+01', Name: 'O’Neil', Notes: 'a', Remarks: 'b' });
+    expect(row).toMatchObject({ weightKg: 70.5, patient: { name: "O'Neil" } });
+  });
+
   it('that has split in two refuses its row', () => {
     expect(rowWith({ Procedure: 'Bone; whole body' }).problems).toMatchObject([
       { message: expect.stringContaining('more cells') },
