@@ -6,14 +6,11 @@ import { formatDateTime } from '../../format/dates.js';
 import { facts } from '../../format/phrases.js';
 import { FormDialog } from '../../ui/FormDialog.js';
 import { Identity } from './Identity.js';
-
-export function canCancel({ steps }: Order): boolean {
-  return steps.some(({ status }) => status === 'scheduled');
-}
+import { hasBegun } from './progress.js';
 
 export function CancelDialog({ order }: { order: Order }): ReactElement {
   const waiting = order.steps.filter(({ status }) => status === 'scheduled');
-  const begun = order.steps.some(({ status }) => status !== 'scheduled' && status !== 'cancelled');
+  const begun = order.steps.some(hasBegun);
   return (
     <FormDialog
       danger

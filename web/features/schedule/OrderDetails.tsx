@@ -11,10 +11,11 @@ import { ErrorNotice } from '../../ui/ErrorNotice.js';
 import { Facts } from '../../ui/Facts.js';
 import { PersonName } from '../../ui/PersonName.js';
 import { useHasRole } from '../session/user.js';
-import { CancelDialog, canCancel } from './CancelDialog.js';
+import { CancelDialog } from './CancelDialog.js';
 import { Identity } from './Identity.js';
 import { OrderDialog } from './OrderDialog.js';
 import { PRIORITY_LABELS } from './order-fields.js';
+import { canCancel } from './progress.js';
 import { StepStatuses } from './StepStatuses.js';
 import { StudyLinks } from './StudyLinks.js';
 

@@ -10,6 +10,7 @@ import { changeOf, textsOf } from './order-fields.js';
 import { OrderFields } from './OrderFields.js';
 import { OrderSteps } from './OrderSteps.js';
 import { PatientChoice, patientOf, type Who } from './PatientChoice.js';
+import { hasBegun } from './progress.js';
 import { blankStep, draftsOfOrder, draftsOfProcedure, inputOf } from './step-drafts.js';
 
 interface OrderDialogProps {
@@ -60,7 +61,7 @@ export function OrderDialog({ order, date = '', station = '', onAdded }: OrderDi
           <OrderFields
             texts={texts}
             field={field}
-            hasBegun={steps.some(({ status }) => status !== 'scheduled')}
+            hasBegun={steps.some(hasBegun)}
             onChange={(part) => setTexts({ ...texts, ...part })}
             onProcedure={(procedure) => setSteps(draftsOfProcedure(procedure, steps, firstSteps[0]?.station ?? ''))}
           >

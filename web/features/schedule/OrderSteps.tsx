@@ -5,6 +5,7 @@ import { scheduleQueries } from '../../api/schedule.js';
 import { formatTime } from '../../format/dates.js';
 import type { Field } from '../../ui/Form.js';
 import { parseClock } from './clock.js';
+import { hasBegun } from './progress.js';
 import { stationChoices } from './stations.js';
 import { blankStep, changeStep, removeStep, type StepDraft } from './step-drafts.js';
 import { StepGrid } from './StepGrid.js';
@@ -26,8 +27,6 @@ interface Binding extends ReturnType<Field> {
 
 const WIDTHS = { Date: '136px', Time: '84px', Station: '250px', Modality: '72px', Step: '1fr' };
 
-const isLocked = ({ status }: StepDraft): boolean => status !== 'scheduled';
-
 export function OrderSteps({ steps, onChange, field }: OrderStepsProps): ReactElement {
   const stations = useQuery(scheduleQueries.stations()).data ?? [];
   const fallback = stations.find(({ isDefault }) => isDefault)?.aeTitle;
@@ -39,7 +38,7 @@ export function OrderSteps({ steps, onChange, field }: OrderStepsProps): ReactEl
       ...field(`steps.${index}.${part}`),
       'aria-label': `${label} of step ${index + 1}`,
       value: step[part],
-      disabled: isLocked(step),
+      disabled: hasBegun(step),
       onChange: (event) => onChange(changeStep(steps, index, { [part]: event.currentTarget.value })),
     });
     const spellTime = (): void =>
@@ -65,8 +64,8 @@ export function OrderSteps({ steps, onChange, field }: OrderStepsProps): ReactEl
       widths={WIDTHS}
       steps={steps}
       inputs={inputs}
-      isLocked={isLocked}
-      hint={steps.some(isLocked) ? 'A step that has begun or ended cannot be changed.' : following}
+      isLocked={hasBegun}
+      hint={steps.some(hasBegun) ? 'A step that has begun or ended cannot be changed.' : following}
       onAdd={() =>
         onChange([...steps, { ...blankStep(last?.date ?? '', last?.station ?? ''), modality: last?.modality ?? '' }])
       }

@@ -108,7 +108,6 @@ export function SchedulePage(): ReactElement {
 
   return (
     <Page title="Schedule" actions={actions}>
-      {!text && <MppsWarnings date={date} />}
       <Panel fill tools={tools}>
         {text ? (
           <FoundOrders text={text} />
@@ -121,6 +120,7 @@ export function SchedulePage(): ReactElement {
           </Loaded>
         )}
       </Panel>
+      {!text && <MppsWarnings date={date} />}
     </Page>
   );
 }

@@ -50,7 +50,7 @@ export function StepStatuses({ steps }: { steps: Step[] }): ReactElement {
   );
   const actions: Column<Step> = {
     title: 'Actions',
-    width: 240,
+    width: 256,
     kind: 'actions',
     cell: ({ id, status: now }) =>
       CHANGES[now].map((status, index) => (

@@ -1,7 +1,7 @@
 import { Text } from '@mantine/core';
 import { IconCalendarX, IconPencil } from '@tabler/icons-react';
 import type { ReactElement, ReactNode } from 'react';
-import type { ScheduleEntry } from '../../../server/contract/schedule.js';
+import type { ScheduleEntry, TiedStudy } from '../../../server/contract/schedule.js';
 import { formatDate, formatTime } from '../../format/dates.js';
 import { facts } from '../../format/phrases.js';
 import { DataTable, type Column } from '../../ui/DataTable.js';
@@ -11,10 +11,11 @@ import { PersonName } from '../../ui/PersonName.js';
 import { SecondLine } from '../../ui/SecondLine.js';
 import { useHasRole } from '../session/user.js';
 import { PatientId } from '../studies/PatientId.js';
-import { CancelDialog, canCancel } from './CancelDialog.js';
+import { CancelDialog } from './CancelDialog.js';
 import { OrderDetails } from './OrderDetails.js';
 import { OrderDialog } from './OrderDialog.js';
 import { OrderMarks } from './OrderMarks.js';
+import { canCancel, hasBegun } from './progress.js';
 import { StatusBadge } from './StatusBadge.js';
 import { StudyLinks } from './StudyLinks.js';
 
@@ -68,7 +69,7 @@ const COLUMNS: Column<ScheduleEntry>[] = [
   },
   { title: 'Accession', width: 126, cell: ({ order }) => <bdi>{order.accession}</bdi> },
   { title: 'Status', width: 122, cell: ({ step }) => <StatusBadge status={step.status} /> },
-  { title: 'Study', width: 136, cell: ({ order }) => <StudyLinks studies={order.studies} tabIndex={-1} /> },
+  { title: 'Study', width: 136, cell: (entry) => <StudyLinks studies={studiesOf(entry)} tabIndex={-1} /> },
 ];
 
 export function StepTable({ label, entries, mixed, empty }: StepTableProps): ReactElement {
@@ -107,6 +108,11 @@ export function StepTable({ label, entries, mixed, empty }: StepTableProps): Rea
       empty={empty}
     />
   );
+}
+
+/** Beside a step that has not begun, the images of an earlier step would pass for its own. */
+function studiesOf({ step, order }: ScheduleEntry): TiedStudy[] {
+  return !hasBegun(step) && order.steps.some(hasBegun) ? [] : order.studies;
 }
 
 function stepWords({ step, order }: ScheduleEntry): string {

@@ -46,7 +46,6 @@ export function ImportDialog({
 
   return (
     <Dialog title="Import a schedule" width={source ? 1180 : 620} insistent={Boolean(source)}>
-      <DropZone label="Drop the CSV file to preview it" onDrop={({ files: [file] }) => file && choose(file)} />
       <input
         ref={input}
         type="file"
@@ -58,7 +57,8 @@ export function ImportDialog({
           currentTarget.value = '';
         }}
       />
-      <Stack gap="xs">
+      <Stack gap="xs" pos="relative">
+        <DropZone label="Drop the CSV file to preview it" onDrop={({ files: [file] }) => file && choose(file)} />
         {!source && (
           <Empty icon={IconFileImport} title="Choose a CSV file, or drop it here" hint={HINT}>
             {picker('Choose a file')}
