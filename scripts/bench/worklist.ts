@@ -93,7 +93,7 @@ async function measure(ctx: Context, camera: Device, title: string, station: str
     timesMs.sort((one, other) => one - other)[Math.floor(share * RUNS)] ?? NaN;
   console.log(
     `${title}, ${expected} answers: median ${percentile(0.5).toFixed(1)} ms, 90th percentile ${percentile(0.9).toFixed(1)} ms, ` +
-      `first ${firstMs.toFixed(1)} ms; ${cpuMs.toFixed(1)} ms of CPU each`,
+      `fastest ${percentile(0).toFixed(1)} ms, first ${firstMs.toFixed(1)} ms; ${cpuMs.toFixed(1)} ms of CPU each`,
   );
   if (percentile(0.5) >= LIMIT_MS) process.exitCode = 1;
 }

@@ -12,8 +12,11 @@ export function encodeHeader(
 ): Buffer {
   const stated = explicitVr ? vr : undefined;
   const header = Buffer.alloc(stated && VR[stated].longHeader ? 12 : 8);
-  encodeTag(tag, bigEndian).copy(header);
-  if (stated) header.write(stated, 4, 'latin1');
+  // Written as numbers: for so few bytes, converting text natively costs more than all the rest of an element.
+  const number = parseInt(tag, 16);
+  if (bigEndian) header.writeUInt32BE(number);
+  else header.writeUInt32LE(((number << 16) | (number >>> 16)) >>> 0);
+  if (stated) header.writeUInt16BE((stated.charCodeAt(0) << 8) | stated.charCodeAt(1), 4);
   const size = stated && !VR[stated].longHeader ? 2 : 4;
   if (bigEndian) header.writeUIntBE(length, header.length - size, size);
   else header.writeUIntLE(length, header.length - size, size);

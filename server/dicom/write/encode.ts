@@ -1,6 +1,6 @@
 import { Fault } from '../../errors.js';
 import { charsetFor, type Charset } from '../charset/index.js';
-import { getStrings, itemsOf, valueText, type Attribute, type Dataset, type Value } from '../dataset.js';
+import { getStrings, isEmpty, itemsOf, valueText, type Attribute, type Dataset, type Value } from '../dataset.js';
 import { describeTag, isGroupLength, type Tag } from '../dictionary.js';
 import { ITEM, type Encoding } from '../read/element.js';
 import { VR, type Vr } from '../vr.js';
@@ -39,6 +39,7 @@ export function writeGroup(group: string, source: Dataset, encoding: Encoding): 
 
 function writeAttribute(tag: Tag, attribute: Attribute, encoding: Encoding, charset: Charset): Buffer[] {
   const { vr } = attribute;
+  if (isEmpty(attribute)) return [encodeHeader(tag, vr, 0, encoding)];
   if (vr !== 'SQ') return encodeElement(tag, vr, padded(valueBytes(tag, attribute, charset), vr), encoding);
   const items = Buffer.concat(
     itemsOf(attribute).flatMap((item) => {
