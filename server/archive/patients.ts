@@ -89,9 +89,9 @@ export function identityOf(patient: Dataset): Dataset {
 
 export function patientOf(attributes: Dataset): StudySummary['patient'] {
   return {
-    id: getString(attributes, 'PatientID'),
+    id: idOf(attributes),
     issuer: getString(attributes, 'IssuerOfPatientID'),
-    name: getString(attributes, 'PatientName'),
+    name: getStrings(attributes, 'PatientName').join('\\'),
     birthDate: getString(attributes, 'PatientBirthDate'),
     sex: getString(attributes, 'PatientSex'),
   };
