@@ -23,7 +23,7 @@ export interface RunningServer {
   httpPort: number;
   info: ServerInfo;
   /** Finishes the work in flight, then closes everything. */
-  stop(graceMs?: number): Promise<void>;
+  stop: (graceMs?: number) => Promise<void>;
 }
 
 export async function startServer(settings: Settings, log?: Logger): Promise<RunningServer> {

@@ -21,14 +21,14 @@ export async function* exportFile(
   ctx: Context,
   instance: Instance,
   syntax = syntaxOf(instance),
-): AsyncGenerator<Buffer> {
+): AsyncGenerator<Buffer, void> {
   if (syntax === syntaxOf(instance) && !instance.corrected) return yield* exportAsStored(ctx, instance);
   const head = writeFileHead({ ...instance, transferSyntax: syntax.uid });
   yield* withHead(head, exportDataset(ctx, instance, syntax));
 }
 
 /** The data set alone: the received bytes if `syntax` is the stored one and nothing has been corrected. */
-export function exportDataset(ctx: Context, instance: Instance, syntax: TransferSyntax): AsyncGenerator<Buffer> {
+export function exportDataset(ctx: Context, instance: Instance, syntax: TransferSyntax): AsyncGenerator<Buffer, void> {
   return fromOpenFile(ctx, instance, async function* (open) {
     if (syntax === open.syntax && !instance.corrected) return yield* open.received();
     await verify(open);
@@ -58,14 +58,14 @@ export async function correctedElements(ctx: Context, instance: Instance, open: 
   return row.changes ? amendElements(elements, parseAttributes(row.changes)) : elements;
 }
 
-export function exportAsStored(ctx: Context, file: StoredFile): AsyncGenerator<Buffer> {
+export function exportAsStored(ctx: Context, file: StoredFile): AsyncGenerator<Buffer, void> {
   return fromOpenFile(ctx, file, async function* (open) {
     yield* withHead(await open.head(), open.received());
   });
 }
 
 /** The head waits for the first chunk, so that most failures come before anything has been sent. */
-async function* withHead(head: Buffer, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* withHead(head: Buffer, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
   const waiting = [head];
   for await (const chunk of chunks) yield* [...waiting.splice(0), chunk];
 }
@@ -74,7 +74,7 @@ async function* fromOpenFile(
   ctx: Context,
   file: StoredFile,
   read: (open: OpenFile) => AsyncIterable<Buffer>,
-): AsyncGenerator<Buffer> {
+): AsyncGenerator<Buffer, void> {
   const open = await openStored(ctx, file);
   try {
     yield* read(open);

@@ -25,7 +25,7 @@ export interface OpenFile {
   /** The bytes before the data set. Fails unless they still describe it. */
   head(): Promise<Buffer>;
   /** The data set as it was received. If it fails its checksum, the last chunk is withheld and this throws. */
-  received(): AsyncGenerator<Buffer>;
+  received(): AsyncGenerator<Buffer, void>;
   elements(): Promise<Element[]>;
   close(): Promise<void>;
 }
@@ -37,7 +37,7 @@ export async function openStored(ctx: Context, file: StoredFile): Promise<OpenFi
   const raw: ByteSource = { read: (offset, count) => reader.read(file.dataset_offset + offset, count) };
   const inflated = syntax.deflated ? inflatedSource(() => readChunks(raw, { offset: 0, length })) : undefined;
 
-  async function* received(): AsyncGenerator<Buffer> {
+  async function* received(): AsyncGenerator<Buffer, void> {
     const hash = createHash('sha256');
     let done = 0;
     for await (const chunk of readChunks(raw, { offset: 0, length })) {

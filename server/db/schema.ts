@@ -60,11 +60,14 @@ export interface Tables extends OrderTables, CorrectionTables, Hl7Tables {
   instances: InstancesTable;
   /** The large parts of an instance's entry, kept apart so that searches read small rows. */
   instance_details: {
- instance_ref: number;
- /** With corrections applied. */
- metadata: string; bulk: string;
- /** Of a corrected instance: its metadata as it came, and what is changed on the way out. */
- received: Generated<string | null>; changes: Generated<string | null> };
+    instance_ref: number;
+    /** With corrections applied. */
+    metadata: string;
+    bulk: string;
+    /** Of a corrected instance: its metadata as it came, and what is changed on the way out. */
+    received: Generated<string | null>;
+    changes: Generated<string | null>;
+  };
   /** Where the fragments of each encapsulated frame lie. Native frames need only arithmetic. */
   frames: { instance_ref: number; number: number; extents: string };
   /** Objects that a newer one with the same three UIDs has replaced. */

@@ -146,7 +146,7 @@ describe('what is not held intact', () => {
     writeFileSync(paths[1]!, flipped(readFileSync(paths[1]!), -1));
     writeFileSync(paths[2]!, flipped(readFileSync(paths[2]!), 129));
     rmSync(paths[3]!);
-    const open = server.ctx.store.open;
+    const open = server.ctx.store.open.bind(server.ctx.store);
     const failingDisk = vi
       .spyOn(server.ctx.store, 'open')
       .mockImplementation((key) =>

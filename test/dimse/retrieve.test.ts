@@ -114,7 +114,7 @@ describe.each([
 
   const flip = (path: string) => writeFileSync(path, flipped(readFileSync(path), -1));
   const failToRead = (path: string) => {
-    const open = server.ctx.store.open;
+    const open = server.ctx.store.open.bind(server.ctx.store);
     vi.spyOn(server.ctx.store, 'open').mockImplementation((key) =>
       path.endsWith(key) ? Promise.reject(Object.assign(new Error('i/o error'), { code: 'EIO' })) : open(key),
     );

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { attribute, dataset, getItems, getString, type Dataset } from '../../server/dicom/dataset.js';
+import { valueText, attribute, dataset, getItems, getString, type Dataset } from '../../server/dicom/dataset.js';
 import type { Keyword } from '../../server/dicom/dictionary.js';
 import { readDataset } from '../../server/dicom/read/decode.js';
 import { readFileHead } from '../../server/dicom/read/part10.js';
@@ -174,7 +174,8 @@ needs('findscu')('findscu', async () => {
     writeFileSync(query, joinBytes(...keys));
     const { matches } = await find('IMAGE', [], ['-S', syntax, query]);
     expect(column(matches, 'SOPInstanceUID')).toEqual(['1.1.1.1']);
-    const text = (tag: string) => matches[0]![tag]!.Value?.join() ?? atob(matches[0]![tag]!.InlineBinary ?? '').trim();
+    const text = (tag: string) =>
+      matches[0]![tag]!.Value?.map(valueText).join() ?? atob(matches[0]![tag]!.InlineBinary ?? '').trim();
     expect(['00090010', '0009100D', '00111001', '00114201', '00114202'].map(text)).toEqual([
       'GEMS_PETD_01',
       '20260115093000',

@@ -6,7 +6,7 @@ import { writeFile } from '../../server/dicom/write/part10.js';
 import { AS_STORED, getBodies, getJson } from './dicomweb.js';
 import { datasetOf } from './encoded.js';
 import { uidsOf, type Fields } from './objects.js';
-import type { TestServer } from './server.js';
+import type { Json, TestServer } from './server.js';
 
 export const ANNA: Fields = {
   PatientID: 'A1',
@@ -49,5 +49,5 @@ export async function saidOf(server: TestServer, object: Dataset, ...keywords: K
 export const whoseIs = (server: TestServer, object: Dataset) => saidOf(server, object, 'PatientID', 'PatientName');
 export const patientsOf = async (server: TestServer) =>
   (await server.api('/patients')).items
-    .map(({ patient, studyCount }: any) => `${patient.id} ${patient.name} ${studyCount}`)
+    .map(({ patient, studyCount }: Json) => `${patient.id} ${patient.name} ${studyCount}`)
     .sort();

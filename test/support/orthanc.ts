@@ -14,6 +14,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { whenFileEnds } from './clean-up.js';
+import type { Json } from './server.js';
 import { findTool, freePort, tempDir } from './tools.js';
 
 const PLUGIN = '/usr/share/orthanc/plugins/libOrthancDicomWeb.so';
@@ -88,7 +89,7 @@ export async function startOrthanc(options: OrthancOptions = {}) {
     return response;
   }
 
-  async function api<T = any>(path: string, method = 'GET', body?: unknown): Promise<T> {
+  async function api<T = Json>(path: string, method = 'GET', body?: unknown): Promise<T> {
     return JSON.parse((await (await request(path, method, body)).text()) || 'null') as T;
   }
 

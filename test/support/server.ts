@@ -9,6 +9,9 @@ import { parseSettings, type Settings } from '../../server/settings.js';
 import { whenFileEnds } from './clean-up.js';
 import { tempDir } from './tools.js';
 
+/** A parsed body, which a test checks by its assertions. */
+export type Json = ReturnType<typeof JSON.parse>;
+
 export type TestServer = Awaited<ReturnType<typeof startTestServer>>;
 
 /** The real server on free loopback ports and a new folder. It stops when the test file ends. */
@@ -40,7 +43,7 @@ export async function startTestServer(settings: Partial<Settings> = {}) {
   }
 
   /** Calls the JSON API as an admin, and fails unless it succeeds. */
-  async function api<T = any>(path: string, method = 'GET', body?: unknown): Promise<T> {
+  async function api<T = Json>(path: string, method = 'GET', body?: unknown): Promise<T> {
     const init =
       body === undefined ? {} : { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } };
     const response = await request(`/api${path}`, { method, ...init });

@@ -42,7 +42,7 @@ async function move(call: Call): Promise<void> {
 }
 
 function get(call: Call): Promise<void> {
-  const { ctx, link, request } = call;
+  const { link, request } = call;
   return retrieve(call, 'By C-GET', async (objects, onResult) => {
     for (const object of objects) {
       if (request.signal.aborted) return;
